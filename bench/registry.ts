@@ -37,6 +37,7 @@ export const SUITES: Readonly<Record<string, string>> = {
   'sorted-map': 'SortedMap, against sorted-btree and lmdb',
   'ordered-growth': 'the ordered structures at a million entries, against 100,000',
   'rate-limiter': 'RateLimiter.consume, against rate-limiter-flexible',
+  'hash-ring': 'HashRing.get, against hashring',
   'idle-waiter': 'the processor time of a waiter that nothing wakes',
   'load-time': "require('shmkit'), against an empty script",
 };

@@ -27,6 +27,9 @@ export {
 export { AtomicFlag } from './atomics/atomic-flag';
 export { Counter } from './atomics/counter';
 
+export { HashRing, type HashRingOptions } from './distributed/ring/hash-ring';
+export type { NodeWeight, RingNode } from './distributed/ring/nodes';
+
 export { RangeSet } from './ranges/range-set';
 export type { PrefixOptions } from './trie/queries';
 export { SharedTrie } from './trie/shared-trie';

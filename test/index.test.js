@@ -14,6 +14,7 @@ const EXPORTS = [
   'CountingBloomFilter',
   'FeatureFlags',
   'FrozenArray',
+  'HashRing',
   'HyperLogLog',
   'Metrics',
   'Mutex',

@@ -105,3 +105,15 @@ export function hashKey(key: Key): void {
   else if (typeof key === 'bigint') hashBigInt(key);
   else hashBytes(key, key.length, BYTES_SEED);
 }
+
+/** The finaliser of MurmurHash3. */
+export function fmix32(word: number): number {
+  let x = Math.imul(word ^ (word >>> 16), 0x85ebca6b);
+  x = Math.imul(x ^ (x >>> 13), 0xc2b2ae35);
+  return x ^ (x >>> 16);
+}
+
+/** Derives one word from another. Unlike {@link fmix32}, it does not leave 0 as 0. */
+export function scramble(word: number): number {
+  return fmix32((word + 0x9e3779b9) | 0);
+}

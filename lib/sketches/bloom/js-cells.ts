@@ -3,14 +3,7 @@
 import { type BloomCells, type BloomShape, LANE_CELLS, LANES } from '../../backend/bloom';
 import type { TypedArray } from '../../backend/kernels';
 import type { Key } from '../../backend/table';
-import { HASH, hashKey } from '../key-hash';
-
-function scramble(word: number): number {
-  let x = (word + 0x9e3779b9) | 0;
-  x = Math.imul(x ^ (x >>> 16), 0x85ebca6b);
-  x = Math.imul(x ^ (x >>> 13), 0xc2b2ae35);
-  return x ^ (x >>> 16);
-}
+import { HASH, hashKey, scramble } from '../key-hash';
 
 /** Cells that JavaScript works on, through `Atomics`. */
 export class JsBloomCells implements BloomCells {
