@@ -47,7 +47,8 @@ export {
   type FeatureFlagsStats,
 } from './service/feature-flags';
 export type { FlagRule } from './service/flag-rule';
-export { RateLimiter, type RateLimiterOptions, type RateLimitResult } from './service/rate-limiter';
+export { RateLimiter, type RateLimiterOptions } from './service/rate-limiter';
+export type { RateLimitResult } from './service/token-bucket';
 export {
   type BackingStore,
   WriteThroughCache,

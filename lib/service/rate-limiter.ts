@@ -1,9 +1,8 @@
 import { active } from '../backend/loader';
 import { type BucketTerms, type Key, MIN_SHARD_BYTES, type Table } from '../backend/table';
-import { MAX_TTL } from '../collections/expiry';
 import type { CollectionStats } from '../collections/keyed-structure';
 import { type TableLayout, tablePayloadBytes, tableShape } from '../collections/table-layout';
-import { checkChoice, checkInteger, checkNumber, outOfRange } from '../core/checks';
+import { checkChoice, checkInteger } from '../core/checks';
 import type { Kind } from '../core/descriptor';
 import type { Handle } from '../core/handle';
 import { byHandle, byName, join } from '../core/join';
@@ -16,15 +15,16 @@ import {
   SUMMARY,
 } from '../core/shared-structure';
 import { SHORT_KEY_BYTES, shortKey } from './short-key';
+import {
+  answer,
+  checkCost,
+  checkRate,
+  type RateLimitResult,
+  type RateOptions,
+} from './token-bucket';
 
 /** Options of `new RateLimiter`. All who share one must agree on all but `whenFull`. */
-export interface RateLimiterOptions extends SharedOptions {
-  /** The tokens that a key gets back in each `window`, evenly: an integer from 1 to 10^12. */
-  limit: number;
-  /** Milliseconds, from 1 to 100 years. */
-  window: number;
-  /** The tokens in a full bucket, which a key can spend at once. Default: `limit`. */
-  burst?: number;
+export interface RateLimiterOptions extends RateOptions, SharedOptions {
   /** The most keys whose buckets are not full, up to ten million. Each reserves 128 bytes. */
   maxKeys: number;
   /**
@@ -34,19 +34,8 @@ export interface RateLimiterOptions extends SharedOptions {
   whenFull?: 'deny' | 'allow';
 }
 
-/** The answer of {@link RateLimiter.consume}. */
-export interface RateLimitResult {
-  /** Whether the tokens were taken. A denied call takes none. */
-  allowed: boolean;
-  /** The whole tokens that the key has left. */
-  remaining: number;
-  /** Whole milliseconds until the key has enough tokens for the same call; 0 if it was allowed. */
-  retryAfter: number;
-}
-
 type LimiterLayout = { limit: number; window: number; burst: number; maxKeys: number };
 
-const MAX_TOKENS = 1e12;
 const MAX_KEYS = 10_000_000;
 
 /** Beside the key: an entry's header, its number, its share of the index, and room for gaps. */
@@ -65,16 +54,11 @@ const KIND: Kind<LimiterLayout> = {
   version: 1,
   options: ['limit', 'window', 'burst', 'maxKeys', 'whenFull'],
   configure(options) {
-    const limit = checkInteger('limit', options.limit, 1, MAX_TOKENS);
-    const window = checkNumber('window', options.window, 1, MAX_TTL);
-    const { burst: rawBurst = limit, whenFull = 'deny' } = options;
-    const burst = checkInteger('burst', rawBurst, 1, MAX_TOKENS);
-    if ((burst / limit) * window > MAX_TTL) {
-      throw outOfRange('burst', 'no more than this limit and window refill in 100 years', burst);
-    }
+    const rate = checkRate(options);
+    const { whenFull = 'deny' } = options;
     const maxKeys = checkInteger('maxKeys', options.maxKeys, 1, MAX_KEYS);
     const allowsWhenFull = ALLOWS_WHEN_FULL[checkChoice('whenFull', whenFull, ALLOWS_WHEN_FULL)];
-    return { layout: { limit, window, burst, maxKeys }, defaults: { allowsWhenFull } };
+    return { layout: { ...rate, maxKeys }, defaults: { allowsWhenFull } };
   },
   payloadBytes: (layout) => tablePayloadBytes(tableLayout(layout)),
 };
@@ -113,14 +97,12 @@ export class RateLimiter extends SharedStructure {
   consume(key: Key, cost = 1): RateLimitResult {
     const terms = this.#terms;
     checkKey(key);
-    checkNumber('cost', cost, 0, terms.burst);
+    checkCost(cost, terms.burst);
     const held = this.#table.spend(shortKey(key), cost, terms);
+    if (typeof held === 'number') return answer(held, cost, terms.interval);
     // Keys are short and values are numbers, so the only refusal is 'full'.
-    if (typeof held === 'string') {
-      return this.#allowsWhenFull ? granted(terms.burst - cost) : denied(0, terms.interval);
-    }
-    if (cost <= held || cost === 0) return granted(held - cost);
-    return denied(held, (cost - held) * terms.interval);
+    if (this.#allowsWhenFull) return answer(terms.burst, cost, terms.interval);
+    return answer(0, 1, terms.interval);
   }
 
   /** Fills the key's bucket, and returns whether any tokens were missing. */
@@ -143,15 +125,4 @@ export class RateLimiter extends SharedStructure {
   [SUMMARY](): object {
     return { size: this.#table.stats().size };
   }
-}
-
-// Rounding can leave a bucket a hair below empty.
-const whole = (tokens: number): number => Math.max(0, Math.floor(tokens));
-
-function granted(left: number): RateLimitResult {
-  return { allowed: true, remaining: whole(left), retryAfter: 0 };
-}
-
-function denied(left: number, wait: number): RateLimitResult {
-  return { allowed: false, remaining: whole(left), retryAfter: Math.ceil(wait) };
 }
