@@ -1,74 +1,54 @@
-// A real redis-server for the tests that compare with it.
-const { spawn, spawnSync } = require('node:child_process');
-const { once } = require('node:events');
-const { createServer } = require('node:net');
-const os = require('node:os');
+// What tests need of a real Redis.
+const { spawnSync } = require('node:child_process');
+const { CLIENTS, CLUSTER_CLIENTS } = require('./redis-clients');
+const { startProxy } = require('./redis-proxy');
+const { startCluster, startRedis } = require('./redis-server');
 
-const HOST = '127.0.0.1';
-const PORT_ATTEMPTS = 5;
-
-const installed = spawnSync('redis-server', ['--version']).error?.code !== 'ENOENT';
-
-async function freePort() {
-  const probe = createServer().listen(0, HOST);
-  await once(probe, 'listening');
-  const { port } = probe.address();
-  await once(probe.close(), 'close');
-  return port;
-}
-
-/** Starts a server that saves nothing. Another process may take the port first, hence `attempts`. */
-async function startServer(attempts) {
-  const port = await freePort();
-  const options = { bind: HOST, port, save: '', appendonly: 'no', dbfilename: `none-${port}.rdb` };
-  const server = spawn(
-    'redis-server',
-    Object.entries(options).flatMap(([name, value]) => [`--${name}`, String(value)]),
-    { cwd: os.tmpdir(), stdio: ['ignore', 'pipe', 'inherit'] },
-  );
-  const closed = once(server, 'close');
-  let log = '';
-  const ready = new Promise((resolve) => {
-    server.stdout.on('data', (chunk) => {
-      log += chunk;
-      if (/ready to accept connections/i.test(log)) resolve(true);
-    });
-  });
-  if (await Promise.race([ready, closed.then(() => false)])) {
-    return { port, stop: () => (server.kill('SIGKILL'), closed) };
-  }
-  if (attempts > 1 && /already in use/i.test(log)) return startServer(attempts - 1);
-  throw new Error(`redis-server did not start:\n${log}`);
-}
-
-/**
- * A `describe` whose tests have a server to themselves, emptied before each one. `define` receives
- * a function that gives the ioredis client, inside a test.
- *
- * With no redis-server on the PATH the tests are skipped, or fail if CI is set.
- */
-function describeWithRedis(title, define) {
-  let server, client;
+/** A `describe` that is skipped with no redis-server on the PATH, or then fails if CI is set. */
+function describeIfRedis(title, define) {
+  const installed = spawnSync('redis-server', ['--version']).error?.code !== 'ENOENT';
   if (!installed && !process.env.CI) {
     process.stderr.write(`\nSKIPPED, as redis-server is not on the PATH: ${title}\n`);
-    describe.skip(title, () => define(() => client));
+    describe.skip(title, define);
     return;
   }
   describe(title, () => {
-    beforeAll(async () => {
+    beforeAll(() => {
       if (!installed) throw new Error('redis-server is not on the PATH, and CI must test with it');
-      const { Redis } = require('ioredis');
-      server = await startServer(PORT_ATTEMPTS);
-      client = new Redis({ host: HOST, port: server.port, lazyConnect: true, retryStrategy: null });
-      await client.connect();
     });
-    beforeEach(() => client?.flushall());
-    afterAll(async () => {
-      client?.disconnect();
-      await server?.stop();
-    });
-    define(() => client);
+    define();
   });
 }
 
-module.exports = { describeWithRedis };
+/**
+ * A {@link describeIfRedis} whose tests have a server to themselves, emptied before each one. `define`
+ * receives two functions that give an ioredis client and the server, inside a test.
+ */
+function describeWithRedis(title, define) {
+  let server, connection;
+  describeIfRedis(title, () => {
+    beforeAll(async () => {
+      server = await startRedis();
+      connection = await CLIENTS.ioredis(server.port);
+    });
+    beforeEach(() => connection?.client.flushall());
+    afterAll(async () => {
+      connection?.close();
+      await server?.stop();
+    });
+    define(
+      () => connection.client,
+      () => server,
+    );
+  });
+}
+
+module.exports = {
+  CLIENTS,
+  CLUSTER_CLIENTS,
+  describeIfRedis,
+  describeWithRedis,
+  startCluster,
+  startProxy,
+  startRedis,
+};
