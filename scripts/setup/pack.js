@@ -14,6 +14,7 @@ const { listFiles } = require('./stamp');
 const ENTRIES = {
   index: 'shmkit.js',
   keyv: 'shmkit.keyv.js',
+  redis: 'shmkit.redis.js',
   'express-rate-limit': 'shmkit.express-rate-limit.js',
 };
 

@@ -1,0 +1,77 @@
+import { wrongType } from '../../core/checks';
+import type { Driver } from './driver';
+import { ioredisDriver } from './ioredis-driver';
+import { nodeRedisDriver } from './node-redis-driver';
+import { spoil } from './script';
+
+/** Polling leaves no listener on the client, and works alike for every kind and version of it. */
+const POLL_INTERVAL = 5;
+
+const CLIENTS =
+  'a Redis or Cluster of ioredis, or a client or cluster of redis (version 5 or later)';
+
+const gates = new WeakMap<object, Gate>();
+
+/** Holds back the calls on one client until it is ready, and keeps it from sending any twice. */
+export class Gate {
+  readonly driver: Driver;
+  /** In the order of the calls. */
+  readonly #waiting = new Set<() => void>();
+  #poll: NodeJS.Timeout | undefined;
+  readonly #unanswered = new Set<Buffer>();
+  #stopWatching: (() => void) | undefined;
+
+  private constructor(driver: Driver) {
+    this.driver = driver;
+  }
+
+  /** The gate that all users of this client share. Refuses anything but a client. */
+  static of(client: unknown): Gate {
+    let gate = gates.get(client as object);
+    if (gate === undefined) {
+      const driver = ioredisDriver(client) ?? nodeRedisDriver(client);
+      if (driver === undefined) throw wrongType('redis', CLIENTS, client);
+      gates.set(client as object, (gate = new Gate(driver)));
+    }
+    return gate;
+  }
+
+  /** Calls `start` once the client is ready, which may be at once. */
+  enter(start: () => void): void {
+    if (this.#waiting.size === 0 && this.driver.isReady()) {
+      start();
+      return;
+    }
+    this.#waiting.add(start);
+    this.#poll ??= setInterval(() => this.#admit(), POLL_INTERVAL).unref();
+  }
+
+  /** Takes back {@link enter}, and returns whether `start` was still waiting. */
+  leave(start: () => void): boolean {
+    return this.#waiting.delete(start);
+  }
+
+  /** Until {@link release}, spoils this script if the client is about to send it a second time. */
+  guard(script: Buffer): void {
+    this.#unanswered.add(script);
+    this.#stopWatching ??= this.driver.watchResends?.(this.#spoilAll);
+  }
+
+  release(script: Buffer): void {
+    this.#unanswered.delete(script);
+    if (this.#unanswered.size > 0) return;
+    this.#stopWatching?.();
+    this.#stopWatching = undefined;
+  }
+
+  readonly #spoilAll = (): void => this.#unanswered.forEach(spoil);
+
+  #admit(): void {
+    if (this.#waiting.size > 0 && !this.driver.isReady()) return;
+    clearInterval(this.#poll);
+    this.#poll = undefined;
+    const admitted = [...this.#waiting];
+    this.#waiting.clear();
+    for (const start of admitted) start();
+  }
+}

@@ -1,0 +1,135 @@
+import { ShmkitError } from '../../backend/errors';
+import { checkNumber } from '../../core/checks';
+import { MAX_TIMEOUT, startDeadline } from './deadline';
+import type { Argument, Listener, Reply } from './driver';
+import { Gate } from './gate';
+import { isSpoiled, Script, spoil } from './script';
+import { Subscription } from './subscription';
+
+export type { RedisClient, RedisOptions } from './client';
+export { type Argument, type Listener, type Reply, Script, type Subscription };
+
+const DEFAULT_TIMEOUT = 2000;
+
+const IN_DOUBT = 'the command may or may not have run';
+
+/** One call, from the wait for the client to its result. */
+interface Call {
+  isOver: boolean;
+  /** Stops what the call has under way. It is called if the call fails. */
+  cancel?: () => void;
+}
+
+/** Scripts and subscriptions through a user's client, each with a deadline. */
+export class RedisLink {
+  readonly isCluster: boolean;
+  /** Milliseconds that each call may take. */
+  readonly timeout: number;
+  readonly #gate: Gate;
+
+  /** Checks both arguments, as the options `redis` and `timeout`. */
+  constructor(client: unknown, timeout: unknown = DEFAULT_TIMEOUT) {
+    this.#gate = Gate.of(client);
+    this.timeout = checkNumber('timeout', timeout, 1, MAX_TIMEOUT);
+    this.isCluster = this.#gate.driver.isCluster;
+  }
+
+  /**
+   * Runs a script at most once. An error reply is passed on as it is, and any other failure is
+   * `TIMEOUT`. After one, the script can still run only if its bytes had already left the client.
+   *
+   * A script that Redis does not know yet takes a second trip, in which later calls can overtake it.
+   */
+  run(script: Script, keys: Argument[], args: Argument[]): Promise<Reply> {
+    return this.#call((call) => this.#evaluate(call, script, false, keys, args));
+  }
+
+  /**
+   * Opens a connection of its own, and resolves once Redis has confirmed the subscription. `lost` is
+   * called at most once, and not after `close`. `signal` calls off the wait, and nothing later.
+   *
+   * A channel is common to all of a server's databases, and a client's `keyPrefix` is not added to it.
+   */
+  subscribe(channel: string, listener: Listener, signal?: AbortSignal): Promise<Subscription> {
+    return this.#call(async (call) => {
+      const subscription = new Subscription(await this.#gate.driver.duplicate(), this.timeout);
+      call.cancel = () => subscription.close();
+      if (call.isOver) subscription.close();
+      else await subscription.open(channel, listener);
+      return subscription;
+    }, signal);
+  }
+
+  async #evaluate(
+    call: Call,
+    script: Script,
+    isSource: boolean,
+    keys: Argument[],
+    args: Argument[],
+  ): Promise<Reply> {
+    const gate = this.#gate;
+    const bytes = Buffer.from(isSource ? script.source : script.digest);
+    gate.guard(bytes);
+    call.cancel = () => {
+      spoil(bytes);
+      gate.release(bytes);
+    };
+    try {
+      return await gate.driver.evaluate(bytes, isSource, keys, args);
+    } catch (error) {
+      if (isSpoiled(bytes)) throw new Error('the connection was lost', { cause: error });
+      if (isSource || !(error as Error).message.startsWith('NOSCRIPT')) throw error;
+    } finally {
+      gate.release(bytes);
+    }
+    return this.#evaluate(call, script, true, keys, args);
+  }
+
+  /** Starts `work` once the client is ready, and gives up on both at the deadline. */
+  #call<Result>(work: (call: Call) => Promise<Result>, signal?: AbortSignal): Promise<Result> {
+    const gate = this.#gate;
+    return new Promise((resolve, reject) => {
+      signal?.throwIfAborted();
+      const call: Call = { isOver: false };
+      const end = (): void => {
+        call.isOver = true;
+        clearTimeout(timer);
+        signal?.removeEventListener('abort', abort);
+      };
+      const fail = (error: Error): void => {
+        if (call.isOver) return;
+        end();
+        gate.leave(start);
+        call.cancel?.();
+        reject(error);
+      };
+      const abort = (): void => fail(signal?.reason as Error);
+      const start = (): void => {
+        work(call).then(
+          (result) => {
+            end();
+            resolve(result);
+          },
+          (error: unknown) => fail(this.#explain(error as Error)),
+        );
+      };
+      const timer = startDeadline(this.timeout, () => fail(this.#timedOut(!gate.leave(start))));
+      signal?.addEventListener('abort', abort);
+      gate.enter(start);
+    });
+  }
+
+  #timedOut(wasSent: boolean): Error {
+    const message = wasSent
+      ? `Redis did not answer within ${this.timeout} ms; ${IN_DOUBT}`
+      : `Redis was not reached within ${this.timeout} ms, and nothing was sent: ` +
+        `the client ${this.#gate.driver.state()}`;
+    return new ShmkitError('ERR_SHMKIT_TIMEOUT', message);
+  }
+
+  #explain(cause: Error): Error {
+    if (this.#gate.driver.isErrorReply(cause)) return cause;
+    const message = `Redis did not answer (${cause.message}); ${IN_DOUBT}`;
+    return new ShmkitError('ERR_SHMKIT_TIMEOUT', message, { cause });
+  }
+}

@@ -1,0 +1,2 @@
+export type { RedisClient, RedisOptions } from './distributed/redis/client';
+export { RedisRateLimiter, type RedisRateLimiterOptions } from './distributed/redis-rate-limiter';
