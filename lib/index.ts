@@ -140,3 +140,10 @@ export type {
   Labels,
 } from './service/metrics/instruments';
 export { Metrics, type MetricsOptions, type MetricsStats } from './service/metrics/metrics';
+
+export { GCounter, PNCounter } from './distributed/crdt/counters';
+export type { Crdt, CrdtJSON, CrdtOptions } from './distributed/crdt/crdt';
+export type { CrdtElement } from './distributed/crdt/crdt-set';
+export { GSet } from './distributed/crdt/g-set';
+export { LWWRegister } from './distributed/crdt/lww-register';
+export { ORSet } from './distributed/crdt/or-set';

@@ -1,2 +1,7 @@
 export type { RedisClient, RedisOptions } from './distributed/redis/client';
 export { RedisRateLimiter, type RedisRateLimiterOptions } from './distributed/redis-rate-limiter';
+export {
+  replicate,
+  type ReplicateOptions,
+  type Replication,
+} from './distributed/replication/replicate';
