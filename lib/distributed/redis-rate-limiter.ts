@@ -37,6 +37,7 @@ if type(stored) == 'table' then
 elseif stored then
   local tokens, at = string.match(stored, '^1 (%d[%d.e-]*) (%d+)$')
   missing, written = tonumber(tokens or ''), tonumber(at or '')
+  if missing == math.huge then missing = nil end
   if missing then missing = math.max(0, missing - math.max(0, now - written) / 1000 / interval) end
 end`;
 

@@ -7,15 +7,10 @@ import {
   type Reply,
 } from './driver';
 
-interface Sender {
-  readonly options: { readonly keyPrefix?: unknown };
-  sendCommand(command: unknown): unknown;
-}
-
-type Evaluate = (this: Sender, ...args: (Argument | number)[]) => Promise<Reply>;
+type Evaluate = (...args: (Argument | number)[]) => Promise<Reply>;
 
 /** A `Redis`, or a `Cluster` if it has `nodes`. */
-interface Client extends Sender {
+interface Client {
   readonly status: string;
   readonly stream: { unref?(): void };
   readonly evalBuffer: Evaluate;
@@ -64,11 +59,6 @@ export function ioredisDriver(candidate: unknown): Driver | undefined {
   const client = candidate as Client;
   const isCluster = client.nodes !== undefined;
   const dropEvent = isCluster ? '-node' : 'close';
-  // Commands go past `enableAutoPipelining`, which in a cluster takes a script for its key.
-  const sender: Sender = {
-    options: { keyPrefix: client.options.keyPrefix },
-    sendCommand: (command) => client.sendCommand(command),
-  };
   return {
     isCluster,
     isReady() {
@@ -77,10 +67,8 @@ export function ioredisDriver(candidate: unknown): Driver | undefined {
       return client.status === 'ready';
     },
     state: () => (client.status === 'end' ? 'is closed' : 'is trying to connect'),
-    evaluate(script, isSource, keys, args) {
-      const command = isSource ? client.evalBuffer : client.evalshaBuffer;
-      return command.call(sender, script, keys.length, ...keys, ...args);
-    },
+    evaluate: (script, isSource, keys, args) =>
+      client[isSource ? 'evalBuffer' : 'evalshaBuffer'](script, keys.length, ...keys, ...args),
     isErrorReply: (error) => error.name === 'ReplyError',
     watchResends(dropped) {
       client.on(dropEvent, dropped);
