@@ -1,23 +1,15 @@
-const { setTimeout: sleep } = require('node:timers/promises');
 const shmkit = require('shmkit');
 const { replicate } = require('shmkit/redis');
 const { defer } = require('../support/cleanup');
 const { runNode } = require('../support/command');
 const { CLIENTS, describeWithRedis, startProxy } = require('../support/redis');
+const { until } = require('../support/until');
 const { TYPES, WRITES, text } = require('./crdt-kinds');
 
 const { GCounter, GSet, ORSet } = shmkit;
 
 /** An interval that no test outlasts, which leaves announcements as the only way to hear. */
 const NEVER = 3_600_000;
-
-async function until(condition) {
-  const deadline = performance.now() + 20_000;
-  while (!(await condition())) {
-    if (performance.now() > deadline) throw new Error(`never came true: ${condition}`);
-    await sleep(5);
-  }
-}
 
 const failure = (code) => ({ code: `ERR_SHMKIT_${code}` });
 
@@ -169,7 +161,7 @@ describeWithRedis('replicate', (redis, server) => {
     });
 
     test('close sends the last changes, and leaves no connection of its own', async () => {
-      const { join, client } = await startHost({ keyPrefix: 'app:' });
+      const { join, client } = await startHost({ keyPrefix: 'app:', stringNumbers: true });
       const [a, b] = [new GCounter(), new GCounter()];
       const handle = join(a);
       await until(subscribers);
