@@ -3,8 +3,8 @@ import { MAX_SLEEP_MS } from '../backend/signal';
 import type { Key, Payload } from '../backend/table';
 import type { ValueCodec } from '../core/codec';
 import { pinned } from '../core/keys';
-import { onAbort, onTimeout } from '../waiting/alarms';
 import type { Limits } from '../waiting/wait-options';
+import { Callers } from './callers';
 import type { FlightBoard, Place } from './flight-board';
 import { NO_VALUE, rebuildFailure } from './notices';
 
@@ -30,18 +30,13 @@ export interface Errand {
   keep(value: Stored, ticket: number | undefined): void;
 }
 
-interface Caller {
-  resolve(value: unknown): void;
-  reject(error: unknown): void;
-}
-
 /** @internal The callers of one object that wait for one key. It loads, or follows who does. */
 export class Flight {
   readonly #board: FlightBoard;
   readonly #codec: ValueCodec<unknown>;
   readonly #errand: Errand;
   readonly #onEnd: () => void;
-  readonly #callers = new Set<Caller>();
+  readonly #callers = new Callers((reason) => this.#abortIfUnwanted(reason));
   readonly #controller = new AbortController();
   #place: Place | undefined;
   /** Once set, the segment may be gone, and must not be touched. */
@@ -61,24 +56,8 @@ export class Flight {
   }
 
   /** Adds a caller, whose limits are its own. */
-  join({ timeout, signal }: Limits, timedOut: () => Error): Promise<unknown> {
-    return new Promise((resolve, reject) => {
-      const giveUp = (error: unknown): void => {
-        caller.reject(error);
-        this.#abortIfUnwanted(error);
-      };
-      const stopListening = signal && onAbort(signal, () => giveUp(signal.reason));
-      const stopTimer =
-        timeout === Infinity ? undefined : onTimeout(timeout, () => giveUp(timedOut()));
-      const leaveBy = (settle: (outcome: unknown) => void) => (outcome: unknown) => {
-        if (!this.#callers.delete(caller)) return;
-        stopListening?.();
-        stopTimer?.();
-        settle(outcome);
-      };
-      const caller: Caller = { resolve: leaveBy(resolve), reject: leaveBy(reject) };
-      this.#callers.add(caller);
-    });
+  join(limits: Limits, timedOut: () => Error): Promise<unknown> {
+    return this.#callers.add(limits, timedOut);
   }
 
   /** Runs until the flight ends. Never rejects. */
@@ -156,14 +135,12 @@ export class Flight {
 
   #deliver(stored: Stored | undefined): void {
     this.#end();
-    for (const caller of this.#callers) {
-      caller.resolve(stored && this.#codec.decodeCopy(stored.tag, stored.payload));
-    }
+    this.#callers.resolve(() => stored && this.#codec.decodeCopy(stored.tag, stored.payload));
   }
 
   #fail(error: unknown): void {
     this.#end();
-    for (const caller of this.#callers) caller.reject(error);
+    this.#callers.reject(error);
   }
 
   #abortIfUnwanted(reason: unknown): void {
