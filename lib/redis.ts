@@ -5,3 +5,9 @@ export {
   type ReplicateOptions,
   type Replication,
 } from './distributed/replication/replicate';
+export {
+  TieredCache,
+  type TieredCacheOptions,
+  type TieredCacheStats,
+  type TieredFetchOptions,
+} from './distributed/tiered/tiered-cache';

@@ -48,14 +48,14 @@ export interface CacheStats extends MapStats {
   evictions: number;
 }
 
-/** @internal The method that gives a `WriteThroughCache` what it builds on. */
+/** @internal The method that gives a `WriteThroughCache` or a `TieredCache` what it builds on. */
 export const CACHE_PARTS = Symbol('cache parts');
 
 const MAX_ENTRIES = 2 ** 31 - 1;
 
 const KIND: Kind<TableLayout> = {
   name: 'SharedCache',
-  version: 2,
+  version: 3,
   options: ['maxBytes', 'max', 'ttl', 'ttlJitter', 'policy', 'shards'],
   localOptions: ['codec'],
   configure(options, maxPayloadBytes) {
@@ -130,7 +130,7 @@ export class SharedCache<V = unknown> extends KeyValueStructure<V, CacheStats> {
 
   /** @internal */
   [CACHE_PARTS]() {
-    return { member: this.#store.member, codec: this.#codec };
+    return { store: this.#store, member: this.#store.member, codec: this.#codec };
   }
 
   /** @internal */

@@ -24,6 +24,8 @@ export type TableLayout = {
 const MB = 2 ** 20;
 
 const MAX_LINES_OF_LOCKS = 16;
+const BYTES_A_TIER_LINE = MB / 2;
+const MAX_TIER_LINES = 128;
 
 // Each shard fills on its own, so a small one refuses writes early, or chooses its victims badly.
 const DEFAULT_SHARD_BYTES = 4 * MB;
@@ -67,11 +69,18 @@ export function tablePayloadBytes({ maxBytes }: TableLayout): number {
   return maxBytes - SEGMENT_HEADER_BYTES;
 }
 
-/** Where a cache keeps the locks of a `WriteThroughCache`: between its table and its flights. */
+/** Where a cache keeps the locks of a `WriteThroughCache`: just before its flights. */
 export function keyLockArea(layout: TableLayout): { byteOffset: number; byteLength: number } {
   const lines = Math.min(Math.ceil(layout.maxBytes / MB), MAX_LINES_OF_LOCKS);
   const byteLength = lines * PADDING_BYTES;
   return { byteOffset: flightLayout(tablePayloadBytes(layout)).start - byteLength, byteLength };
+}
+
+/** Where a cache keeps the words of a `TieredCache`: just behind its table. */
+export function tierArea(layout: TableLayout): { byteOffset: number; byteLength: number } {
+  const lines = Math.min(Math.ceil(layout.maxBytes / BYTES_A_TIER_LINE), MAX_TIER_LINES);
+  const byteLength = lines * PADDING_BYTES;
+  return { byteOffset: keyLockArea(layout).byteOffset - byteLength, byteLength };
 }
 
 /** A layout in the backend's terms. */
@@ -82,7 +91,6 @@ export function tableShape(layout: TableLayout): TableShape {
     policy: policy === undefined ? Policy.Refuse : POLICIES[policy],
     max,
     maxEntryBytes: Math.floor(maxBytes / shards / 2),
-    tailBytes:
-      policy === undefined ? 0 : tablePayloadBytes(layout) - keyLockArea(layout).byteOffset,
+    tailBytes: policy === undefined ? 0 : tablePayloadBytes(layout) - tierArea(layout).byteOffset,
   };
 }

@@ -30,7 +30,7 @@ const RESULT_TTL = 60_000;
 
 const KIND: Kind<TableLayout> = {
   name: 'SingleFlight',
-  version: 1,
+  version: 2,
   options: ['maxBytes'],
   configure: ({ maxBytes = '4MB' }, maxPayloadBytes) => ({
     layout: { ...checkTableSize({ maxBytes, shards: 1 }, maxPayloadBytes), policy: 'lru' },

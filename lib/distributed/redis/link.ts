@@ -39,9 +39,10 @@ export class RedisLink {
    * `TIMEOUT`. After one, the script can still run only if its bytes had already left the client.
    *
    * A script that Redis does not know yet takes a second trip, in which later calls can overtake it.
+   * `spent` is how much of the timeout the caller has used up already.
    */
-  run(script: Script, keys: Argument[], args: Argument[]): Promise<Reply> {
-    return this.#call((call) => this.#evaluate(call, script, false, keys, args));
+  run(script: Script, keys: Argument[], args: Argument[], spent = 0): Promise<Reply> {
+    return this.#call((call) => this.#evaluate(call, script, false, keys, args), undefined, spent);
   }
 
   /**
@@ -86,7 +87,11 @@ export class RedisLink {
   }
 
   /** Starts `work` once the client is ready, and gives up on both at the deadline. */
-  #call<Result>(work: (call: Call) => Promise<Result>, signal?: AbortSignal): Promise<Result> {
+  #call<Result>(
+    work: (call: Call) => Promise<Result>,
+    signal?: AbortSignal,
+    spent = 0,
+  ): Promise<Result> {
     const gate = this.#gate;
     return new Promise((resolve, reject) => {
       signal?.throwIfAborted();
@@ -113,7 +118,9 @@ export class RedisLink {
           (error: unknown) => fail(this.#explain(error as Error)),
         );
       };
-      const timer = startDeadline(this.timeout, () => fail(this.#timedOut(!gate.leave(start))));
+      // A caller whose event loop was blocked still gives Redis a fair chance.
+      const left = Math.max(this.timeout - spent, this.timeout / 2);
+      const timer = startDeadline(left, () => fail(this.#timedOut(!gate.leave(start))));
       signal?.addEventListener('abort', abort);
       gate.enter(start);
     });

@@ -1,0 +1,126 @@
+import { clearInterval, setInterval } from 'node:timers';
+import { now } from '../../waiting/alarms';
+import type { Listener, RedisLink, Subscription } from '../redis/link';
+import type { Copies } from './copies';
+import { readMessage } from './format';
+import type { Trust } from './trust';
+
+/** So that trust outlasts a pong that takes up to two thirds of `maxStaleness`. */
+const PINGS_A_BOUND = 3;
+
+/** The longest time between two looks at whether the host needs a subscriber. */
+const MAX_LOOK_MS = 250;
+
+/** One term of this object as the host's subscriber. */
+interface Term {
+  readonly ending: AbortController;
+  subscription?: Subscription;
+  pings?: NodeJS.Timeout;
+  isPinging?: boolean;
+}
+
+/** @internal Stands by to be the host's one subscriber, and does the job while it is. */
+export class Subscriber {
+  /** Why this object's last attempt to subscribe failed. Cleared by one that succeeds. */
+  error: unknown;
+  readonly #link: RedisLink;
+  readonly #trust: Trust;
+  readonly #copies: Copies;
+  readonly #channel: string;
+  readonly #pingMs: number;
+  readonly #lookMs: number;
+  readonly #looks: NodeJS.Timeout;
+  #term: Term | undefined;
+  #notBefore = -Infinity;
+
+  constructor(
+    link: RedisLink,
+    trust: Trust,
+    copies: Copies,
+    channel: string,
+    maxStaleness: number,
+  ) {
+    this.#link = link;
+    this.#trust = trust;
+    this.#copies = copies;
+    this.#channel = channel;
+    this.#pingMs = maxStaleness / PINGS_A_BOUND;
+    this.#lookMs = Math.min(this.#pingMs, MAX_LOOK_MS);
+    this.#looks = setInterval(() => this.look(), this.#lookMs).unref();
+    this.look();
+  }
+
+  get isActive(): boolean {
+    return this.#term?.subscription !== undefined && this.#trust.isHolder;
+  }
+
+  /** Takes the job if it is free. A term that is only late goes on: its next pong restores trust. */
+  look(): void {
+    if (this.#term !== undefined && !this.#trust.isHolder) this.#end(this.#term);
+    if (this.#term !== undefined || now() < this.#notBefore) return;
+    if (!this.#trust.tryTake(this.#link.timeout)) return;
+    this.#term = { ending: new AbortController() };
+    void this.#serve(this.#term);
+  }
+
+  /** Touches shared memory for the last time. */
+  close(): void {
+    clearInterval(this.#looks);
+    if (this.#term !== undefined) this.#end(this.#term);
+  }
+
+  /** Never rejects. */
+  async #serve(term: Term): Promise<void> {
+    const { signal } = term.ending;
+    const listener: Listener = {
+      message: (bytes) => this.#apply(bytes),
+      lost: () => this.#end(term),
+    };
+    try {
+      term.subscription = await this.#link.subscribe(this.#channel, listener, signal);
+    } catch (error) {
+      if (!signal.aborted) this.error = error;
+      return this.#end(term);
+    }
+    this.error = undefined;
+    if (this.#term !== term || !this.#trust.isHolder) return this.#end(term);
+    // Whatever was published before now may have been missed, and all that follows will be heard.
+    const time = now();
+    this.#copies.clear();
+    if (!this.#trust.prove(time)) return this.#end(term);
+    const { subscription } = term;
+    term.pings = setInterval(() => void this.#ping(term, subscription), this.#pingMs).unref();
+  }
+
+  #apply(bytes: Buffer): void {
+    const invalidation = readMessage(bytes);
+    // A message that cannot be read may be about any key.
+    if (invalidation === undefined) this.#copies.clear();
+    else this.#copies.invalidate(invalidation);
+  }
+
+  /** Never rejects. The pong comes behind every message that was published before the ping. */
+  async #ping(term: Term, subscription: Subscription): Promise<void> {
+    if (term.isPinging) return;
+    term.isPinging = true;
+    try {
+      const time = now();
+      await subscription.ping();
+      if (this.#term !== term || !this.#trust.prove(time)) this.#end(term);
+    } catch {
+      this.#end(term);
+    }
+    term.isPinging = false;
+  }
+
+  #end(term: Term): void {
+    clearInterval(term.pings);
+    term.ending.abort();
+    term.subscription?.close();
+    if (this.#term !== term) return;
+    this.#term = undefined;
+    this.#trust.resign();
+    // Everyone else gets a look first, in case the trouble is with this object's client.
+    this.#notBefore = now() + this.#lookMs;
+  }
+}

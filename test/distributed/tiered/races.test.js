@@ -1,0 +1,133 @@
+// Each race is arranged by holding bytes in a host's proxy, so none depends on timing.
+const { describeWithRedis } = require('../../support/redis');
+const { until } = require('../../support/until');
+const { heard, localHost } = require('./hosts');
+
+const REPLIES = { only: 'commands', repliesOnly: true };
+const MESSAGES = { only: 'subscribed' };
+
+describeWithRedis('TieredCache in a race', (redis, server) => {
+  /** Two hosts that have no copy of `k`, which is 'old' in Redis. Redis knows both scripts. */
+  async function scene(options) {
+    const [a, b] = [await localHost(server()), await localHost(server(), options)];
+    await a.tiered.set('k', 'old');
+    await heard(a, b);
+    await b.tiered.get('other');
+    a.local.clear();
+    return [a, b];
+  }
+
+  /** Starts a call, and resolves once Redis's answer to it is being held. */
+  async function answered({ proxy }, call) {
+    proxy.stall(REPLIES);
+    const result = call();
+    await until(() => proxy.held() !== '');
+    return { result };
+  }
+
+  test.each([
+    ['get', (tiered) => tiered.get('k')],
+    ['fetch', (tiered) => tiered.fetch('k', () => 'loaded')],
+  ])('a late reply to %s does not undo an invalidation, nor serve later calls', async (_, read) => {
+    const [a, b] = await scene();
+    const early = await answered(b, () => read(b.tiered));
+    await a.tiered.set('k', 'new');
+    await heard(a, b);
+    const late = read(b.tiered);
+    b.proxy.resume();
+    expect([await early.result, await late]).toEqual(['old', 'new']);
+    expect(b.local.get('k')).toBe('new');
+  });
+
+  test('a late reply does not outlast an invalidation that a dropped subscription missed', async () => {
+    const [a, b] = await scene();
+    const { port } = server();
+    const direct = b.settings.redis.duplicate({ port, lazyConnect: true });
+    try {
+      const successor = b.sibling({ redis: direct });
+      const early = await answered(b, () => b.tiered.get('k'));
+      b.proxy.drop(MESSAGES);
+      await a.tiered.set('k', 'new');
+      await until(() => !b.tiered.stats().subscriber);
+      await until(async () => (await successor.get('other'), successor.stats().subscriber));
+      b.proxy.resume();
+      expect([await early.result, await b.tiered.get('k')]).toEqual(['old', 'new']);
+    } finally {
+      direct.disconnect();
+    }
+  });
+
+  test('a late reply to a write does not undo a later write by another host', async () => {
+    const [a, b] = await scene();
+    const write = await answered(b, () => b.tiered.set('k', 'first'));
+    await a.tiered.set('k', 'second');
+    await heard(a, b);
+    b.proxy.resume();
+    await write.result;
+    expect(await b.tiered.get('k')).toBe('second');
+  });
+
+  test('a writer keeps its value, whether its message or its reply comes first', async () => {
+    const [a, b] = await scene();
+    const write = await answered(b, () => b.tiered.set('k', 'message first'));
+    await heard(a, b);
+    b.proxy.resume();
+    await write.result;
+    expect(b.local.get('k')).toBe('message first');
+
+    b.proxy.stall(MESSAGES);
+    await b.tiered.set('k', 'reply first');
+    b.proxy.resume();
+    await heard(a, b);
+    expect(b.local.get('k')).toBe('reply first');
+  });
+
+  test('a host reads its own writes before their messages come', async () => {
+    const [, b] = await scene();
+    const neighbour = b.sibling();
+    b.proxy.stall(MESSAGES);
+    expect(await neighbour.get('k')).toBe('old');
+    await b.tiered.set('k', 'new');
+    expect(await neighbour.get('k')).toBe('new');
+    await b.tiered.delete('k');
+    expect(await neighbour.get('k')).toBeUndefined();
+  });
+
+  test('of two writers on one host, the one that Redis took last wins', async () => {
+    const [a, b] = await scene();
+    // Its commands go through the other proxy, and so can be held apart.
+    const slow = b.sibling({ redis: a.settings.redis });
+    b.proxy.stall(MESSAGES);
+    a.proxy.stall();
+    const begunFirst = slow.set('k', 'taken last');
+    await b.tiered.set('k', 'taken first');
+    a.proxy.resume();
+    await begunFirst;
+    expect(await b.tiered.get('k')).toBe('taken last');
+
+    const takenFirst = await answered(a, () => slow.set('k', 'answered last'));
+    await b.tiered.set('k', 'answered first');
+    a.proxy.resume();
+    await takenFirst.result;
+    expect(await b.tiered.get('k')).toBe('answered first');
+  });
+
+  test('a write that Redis applies after its timeout still invalidates its own host', async () => {
+    const [a, b] = await scene();
+    const hasty = b.sibling({ redis: a.settings.redis, timeout: 20 });
+    a.proxy.stall();
+    await expect(hasty.set('k', 'new')).rejects.toMatchObject({ code: 'ERR_SHMKIT_TIMEOUT' });
+    expect([await b.tiered.get('k'), b.local.get('k')]).toEqual(['old', 'old']);
+    a.proxy.resume();
+    await heard(a, b);
+    expect(await b.tiered.get('k')).toBe('new');
+  });
+
+  test('concurrent misses of one key make one request', async () => {
+    const [, b] = await scene();
+    await redis().config('RESETSTAT');
+    const values = await Promise.all(Array.from({ length: 50 }, () => b.tiered.get('k')));
+    expect(new Set(values)).toEqual(new Set(['old']));
+    expect(await redis().info('commandstats')).toMatch(/cmdstat_evalsha:calls=1,/);
+  });
+});
