@@ -97,8 +97,10 @@ export class Copies {
 
   /** Keeps what a read found, unless that may be out of date. */
   fill(mark: Mark, entry: Entry): void {
-    this.#change(() => {
-      if (this.stands(mark)) this.#put(mark, entry, Condition.IfAbsent);
+    this.#guarded(() => {
+      // Asked first, so that reads do not wait for a lock whose paused holder has ended the trust.
+      if (!this.#trust.holds()) return;
+      this.#lock.run(() => this.stands(mark) && this.#put(mark, entry, Condition.IfAbsent));
     });
   }
 

@@ -1,4 +1,6 @@
 // Each race is arranged by holding bytes in a host's proxy, so none depends on timing.
+const { OwnerWord } = require('../../../dist/core/owner-word');
+const { tierLayout } = require('../../../dist/distributed/tiered/layout');
 const { describeWithRedis } = require('../../support/redis');
 const { until } = require('../../support/until');
 const { heard, localHost } = require('./hosts');
@@ -44,12 +46,13 @@ describeWithRedis('TieredCache in a race', (redis, server) => {
     const { port } = server();
     const direct = b.settings.redis.duplicate({ port, lazyConnect: true });
     try {
-      const successor = b.sibling({ redis: direct });
+      // The stall also holds up a new subscription through the proxy, which this one then deposes.
+      const successor = b.sibling({ redis: direct, timeout: 1000 });
       const early = await answered(b, () => b.tiered.get('k'));
       b.proxy.drop(MESSAGES);
       await a.tiered.set('k', 'new');
       await until(() => !b.tiered.stats().subscriber);
-      await until(async () => (await successor.get('other'), successor.stats().subscriber));
+      await until(() => successor.stats().subscriber);
       b.proxy.resume();
       expect([await early.result, await b.tiered.get('k')]).toEqual(['old', 'new']);
     } finally {
@@ -120,6 +123,21 @@ describeWithRedis('TieredCache in a race', (redis, server) => {
     expect([await b.tiered.get('k'), b.local.get('k')]).toEqual(['old', 'old']);
     a.proxy.resume();
     await heard(a, b);
+    expect(await b.tiered.get('k')).toBe('new');
+  });
+
+  test('an invalidation that cannot get the lock ends the trust', async () => {
+    const [a, b] = await scene({ cache: { lockTimeout: 10 } });
+    await b.tiered.get('k');
+    const symbols = Object.getOwnPropertySymbols(Object.getPrototypeOf(b.local));
+    const { member } = b.local[symbols.find(({ description }) => description === 'cache parts')]();
+    const lock = new OwnerWord(member, tierLayout(member).lockAt);
+    expect(lock.tryTake()).toBe(true);
+    await a.tiered.set('k', 'new');
+    await until(() => !b.tiered.stats().trusted);
+    expect([b.local.get('k'), await b.tiered.get('k')]).toEqual(['old', 'new']);
+    lock.release();
+    await until(() => b.tiered.stats().trusted);
     expect(await b.tiered.get('k')).toBe('new');
   });
 
