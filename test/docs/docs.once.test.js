@@ -3,6 +3,7 @@ const fs = require('node:fs');
 const path = require('node:path');
 const { scratchDirectory } = require('../support/cleanup');
 const { runNode } = require('../support/command');
+const { describeWithRedis } = require('../support/redis');
 const { anchors, codeBlocks, relativeLinks } = require('./markdown');
 
 const ROOT = path.resolve(__dirname, '../..');
@@ -24,6 +25,8 @@ const programs = pages.flatMap((page) =>
       return { place: `${page}:${line}`, file, code };
     }),
 );
+
+const needsRedis = ({ code }) => /['"](ioredis|redis|shmkit\/redis)['"]/.test(code);
 
 describe('code', () => {
   let directory;
@@ -56,10 +59,24 @@ describe('code', () => {
     expect(typeErrors).toBe('');
   });
 
-  test.each(programs)('$place runs', async ({ file }) => {
+  async function expectToRun(file, env) {
     const script = path.join(directory, file.replace(/ts$/, 'js'));
-    const { code, stderr } = await runNode([script], { cwd: scratchDirectory(), timeout: 20_000 });
+    const options = { cwd: scratchDirectory(), timeout: 20_000, env };
+    const { code, stderr } = await runNode([script], options);
     expect(code === 0 ? 'ok' : `ended with ${code}\n${stderr}`).toBe('ok');
+  }
+
+  test.each(programs.filter((program) => !needsRedis(program)))('$place runs', ({ file }) =>
+    expectToRun(file),
+  );
+
+  describeWithRedis('with Redis', (redis) => {
+    test.each(programs.filter(needsRedis))('$place runs', async ({ file, code }) => {
+      // Otherwise it would write to whichever Redis has the default port.
+      expect(code).toContain('process.env.REDIS_URL');
+      const { host, port } = redis().options;
+      await expectToRun(file, { REDIS_URL: `redis://${host}:${port}` });
+    });
   });
 });
 
