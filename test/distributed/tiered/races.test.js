@@ -72,8 +72,11 @@ describeWithRedis('TieredCache in a race', (redis, server) => {
 
   test('a writer keeps its value, whether its message or its reply comes first', async () => {
     const [a, b] = await scene();
+    await b.tiered.get('k');
     const write = await answered(b, () => b.tiered.set('k', 'message first'));
     await heard(a, b);
+    // The writer may never get its reply, so the message has removed the old copy.
+    expect(b.local.has('k')).toBe(false);
     b.proxy.resume();
     await write.result;
     expect(b.local.get('k')).toBe('message first');
