@@ -48,9 +48,10 @@ describeWithRedis('RedisLink', (redis, server) => {
     expect(await link.run(ECHO, ['é'], [bytes])).toEqual(expected);
 
     const listener = recorder();
-    const subscription = track(await link.subscribe('news', listener));
+    const channel = 'né\ud800';
+    const subscription = track(await link.subscribe(channel, listener));
     const sent = range(200, (i) => `\xff${i}`);
-    await Promise.all(sent.map((text) => redis().publish('news', Buffer.from(text, 'latin1'))));
+    await Promise.all(sent.map((text) => redis().publish(channel, Buffer.from(text, 'latin1'))));
     await subscription.ping();
     expect(listener.heard).toEqual(sent);
   });

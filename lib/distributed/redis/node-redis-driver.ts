@@ -50,7 +50,9 @@ function connectionLike(model: Client): Connection {
     async open(channel, listener) {
       client.on('error', () => listener.lost());
       await client.connect();
-      await client.subscribe(channel, (data) => listener.message(data), true);
+      // The client finds a listener by the name that Redis sends back, where a lone surrogate is lost.
+      const asSent = Buffer.from(channel).toString();
+      await client.subscribe(asSent, (data) => listener.message(data), true);
     },
     ping: () => client.ping(),
     destroy() {
