@@ -108,6 +108,19 @@ describeIfRedis('on a cluster of three', () => {
   });
 
   test.each(Object.keys(CLUSTER_CLIENTS))(
+    'with %s a copy lives no longer than maxStaleness, as nodes may lose messages',
+    async (name) => {
+      const { client: redis } = track(await CLUSTER_CLIENTS[name](cluster.port));
+      const local = track(new SharedCache({ maxBytes: '1MB' }));
+      const options = { local, redis, prefix: name, timeout, maxStaleness: NEVER };
+      const cache = track(new TieredCache(options));
+      await cache.set('a', 1);
+      await until(async () => (await cache.get('a')) === 1 && local.has('a'));
+      expect(local.ttl('a')).toBeLessThanOrEqual(NEVER);
+    },
+  );
+
+  test.each(Object.keys(CLUSTER_CLIENTS))(
     '%s does not send a script again when its node drops the connection',
     async (name) => {
       const { client: redis } = track(await CLUSTER_CLIENTS[name](cluster.port));
