@@ -262,7 +262,8 @@ describe('LWWRegister', () => {
   test('refuses what JSON would alter, and says where it is', () => {
     const register = new LWWRegister();
     const named = Object.assign([], { name: 1 });
-    for (const junk of [undefined, NaN, 1n, new Date(), new Map(), Buffer.of(1), text, named]) {
+    const objects = [new Date(), new Map(), Buffer.of(1), named, { [Symbol('key')]: 1 }];
+    for (const junk of [undefined, NaN, 1n, text, ...objects]) {
       expect(() => register.set({ a: [junk] })).toFailWith('TypeError', "value['a'][0]");
     }
     const cycle = [];

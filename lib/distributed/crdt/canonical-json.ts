@@ -12,6 +12,11 @@ function isPlainObject(value: object): boolean {
   return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
+function hasSymbolKey(value: object): boolean {
+  const isEnumerable = (key: symbol) => Object.prototype.propertyIsEnumerable.call(value, key);
+  return Object.getOwnPropertySymbols(value).some(isEnumerable);
+}
+
 /** JSON text with each object's keys in order. Refuses whatever JSON would drop or alter, but -0. */
 export function canonicalJson(root: unknown): string {
   const path: (string | number)[] = [];
@@ -65,6 +70,7 @@ export function canonicalJson(root: unknown): string {
         visitChild(name, (value as Record<string, unknown>)[name]);
       }
       emit('}');
+      if (hasSymbolKey(value)) throw wrongType(place(), 'an object with no symbol keys', value);
     } else {
       throw wrongType(place(), ALLOWED, value);
     }
