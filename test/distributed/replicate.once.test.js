@@ -178,6 +178,27 @@ describeWithRedis('replicate', (redis, server) => {
       await until(() => b.value === 2);
     });
 
+    test('close sends a delete whose add reached Redis only through another replica', async () => {
+      const { join, proxy } = await startHost();
+      const [a, b, newcomer] = [new ORSet(), new ORSet(), new ORSet()];
+      const other = await startHost();
+      b.add('kept');
+      const relay = other.join(b);
+      await relay.ready;
+      const handle = join(a, { interval: NEVER });
+      await handle.ready;
+      proxy.stall();
+      a.add('deleted');
+      b.merge(a);
+      a.delete('deleted');
+      const closed = handle.close();
+      await relay.close();
+      proxy.resume();
+      await closed;
+      await join(newcomer).ready;
+      expect([...newcomer]).toEqual(['kept']);
+    });
+
     test('with Redis away, ready and sync reject, and close does if a change is unsent', async () => {
       const { join, proxy, errors } = await startHost();
       proxy.cut();
@@ -238,5 +259,26 @@ describeWithRedis('replicate', (redis, server) => {
     await redis().set('k', 'mine');
     const { code, stderr } = await runNode(['-e', program], { cwd: __dirname });
     expect([code, stderr.match(/ShmkitWarning: replicating "k"/g)?.length]).toEqual([0, 1]);
+  });
+
+  test('retries do not keep the process alive, and an awaited close does', async () => {
+    // Each starts its first sync halfway through another's, so that some call is always waiting.
+    const program = `
+      const redis = new (require('ioredis').Redis)(${server().port}, '127.0.0.1');
+      redis.disconnect();
+      const options = { redis, key: 'k', interval: 1, timeout: 100, onError() {} };
+      const counters = Array.from({ length: 4 }, () => new (require('shmkit').GCounter)());
+      (async () => {
+        let handle;
+        for (const counter of counters) {
+          counter.increment();
+          handle = require('shmkit/redis').replicate(counter, options);
+          await new Promise((resolve) => setTimeout(resolve, 50));
+        }
+        await new Promise((resolve) => setTimeout(resolve, 100));
+        await handle.close().catch((error) => console.log(error.code));
+      })();`;
+    const { code, stdout } = await runNode(['-e', program], { cwd: __dirname });
+    expect([code, stdout.trim()]).toEqual([0, 'ERR_SHMKIT_TIMEOUT']);
   });
 });

@@ -26,9 +26,12 @@ export class RedisLink {
   /** Milliseconds that each call may take. */
   readonly timeout: number;
   readonly #gate: Gate;
+  /** Whether a pending call keeps the process alive. */
+  readonly #keepsAlive: boolean;
 
-  /** Checks both arguments, as the options `redis` and `timeout`. */
-  constructor(client: unknown, timeout: unknown = DEFAULT_TIMEOUT) {
+  /** Checks the first two arguments, as the options `redis` and `timeout`. */
+  constructor(client: unknown, timeout: unknown = DEFAULT_TIMEOUT, { keepsAlive = true } = {}) {
+    this.#keepsAlive = keepsAlive;
     this.#gate = Gate.of(client);
     this.timeout = checkNumber('timeout', timeout, 1, MAX_TIMEOUT);
     this.isCluster = this.#gate.driver.isCluster;
@@ -121,6 +124,7 @@ export class RedisLink {
       // A caller whose event loop was blocked still gives Redis a fair chance.
       const left = Math.max(this.timeout - spent, this.timeout / 2);
       const timer = startDeadline(left, () => fail(this.#timedOut(!gate.leave(start))));
+      if (!this.#keepsAlive) timer.unref();
       signal?.addEventListener('abort', abort);
       gate.enter(start);
     });

@@ -38,9 +38,15 @@ export class LogClient {
     this.#format = `shmkit ${replica.kind.name} ${VERSION}`;
   }
 
-  /** Sends what Redis lacks, and merges what it has. */
-  async sync(announce: boolean): Promise<void> {
-    for (let restarts = 0; restarts <= MAX_RESTARTS; restarts++) {
+  /**
+   * Sends what Redis lacks, and merges what it has. A patch removes only the adds that the mirror held,
+   * and another replica may have appended one more just before it. With `inFull`, a second patch removes
+   * that too. No third is needed: after the first, Redis takes no add that this replica had seen.
+   */
+  async sync(announce: boolean, inFull = false): Promise<void> {
+    const needed = inFull && this.mirror.hasRemovals ? 2 : 1;
+    let [restarts, rounds] = [0, 0];
+    while (restarts <= MAX_RESTARTS) {
       const writes = !this.#mustRead;
       this.#mustRead = true;
       const outcome = await this.#exchange(writes ? this.mirror.patch() : undefined, announce);
@@ -48,7 +54,9 @@ export class LogClient {
       if (outcome === Outcome.wantsSnapshot) {
         await this.#link.run(COMPACT, [this.#key], [...this.#cursor(), this.mirror.snapshot()]);
       }
-      if ((writes && outcome !== Outcome.restarted) || !this.mirror.isAhead()) return;
+      if (outcome === Outcome.restarted) [restarts, rounds] = [restarts + 1, 0];
+      else if (writes) rounds++;
+      if (rounds === needed || !this.mirror.isAhead()) return;
     }
     throw new ShmkitError(
       'ERR_SHMKIT_TIMEOUT',

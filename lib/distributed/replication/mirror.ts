@@ -20,6 +20,11 @@ export class Mirror {
     this.#remote = replica.kind.empty();
   }
 
+  /** Whether a patch names what it removes, and so depends on what the copy held. */
+  get hasRemovals(): boolean {
+    return this.#remote.cut !== undefined;
+  }
+
   /** Notes that either state may have changed in `part`. */
   suspect(part: Part): void {
     if (this.#suspects && this.#suspects.add(part).size > MAX_NOTED) this.#suspects = undefined;

@@ -27,8 +27,8 @@ export interface Replication {
   /** Resolves once Redis has every change made here before the call, and the CRDT all that Redis had. */
   sync(): Promise<void>;
   /**
-   * Syncs a last time, and stops. If changes could not be sent it rejects, and has stopped all the
-   * same. The CRDT stays usable, and may be replicated again.
+   * Syncs a last time, and stops. If changes made before the call could not be sent it rejects, and
+   * has stopped all the same. The CRDT stays usable, and may be replicated again.
    */
   close(): Promise<void>;
 }
@@ -54,7 +54,8 @@ export function replicate(crdt: Crdt, options: ReplicateOptions): Replication {
     interval: checkNumber('interval', interval, 1, MAX_TIMEOUT),
     onError: onError as Settings['onError'],
   };
-  const link = new RedisLink(redis, timeout);
+  // In an outage the retries of a few replications overlap, and would hold the process for good.
+  const link = new RedisLink(redis, timeout, { keepsAlive: false });
   if (replica.watcher) {
     throw new TypeError(
       'crdt is being replicated already. Await close() on that replication first.',

@@ -1,6 +1,7 @@
 import { ShmkitError } from '../../backend/errors';
 import type { Replica, Watcher } from '../crdt/replica';
 import type { Part } from '../crdt/state';
+import { MAX_TIMEOUT } from '../redis/deadline';
 import type { Listener, RedisLink, Subscription } from '../redis/link';
 import { LogClient } from './log-client';
 
@@ -18,6 +19,12 @@ export interface Settings {
 }
 
 const ignore = () => undefined;
+
+/** Keeps the process alive until `work` is over, which the link's calls do not. */
+function keepAlive(work: Promise<void>): Promise<void> {
+  const timer = setInterval(ignore, MAX_TIMEOUT);
+  return work.finally(() => clearInterval(timer));
+}
 
 /** Decides when a replica syncs: on a change, on an announcement, on request, and periodically. */
 export class Replicator implements Watcher {
@@ -100,19 +107,20 @@ export class Replicator implements Watcher {
   /** A sync that starts no earlier than now. */
   #request(): Promise<void> {
     if (this.#queued) return this.#queued;
-    if (!this.#running) return this.#start(true);
-    return (this.#queued = this.#running.catch(ignore).then(() => {
+    if (!this.#running) return keepAlive(this.#start(true));
+    const next = this.#running.catch(ignore).then(() => {
       this.#queued = undefined;
       return this.#start(true);
-    }));
+    });
+    return (this.#queued = keepAlive(next));
   }
 
-  #start(announce: boolean): Promise<void> {
+  #start(isRequested: boolean): Promise<void> {
     clearTimeout(this.#timer);
     this.#due = Infinity;
     this.#wanted = false;
     return (this.#running = this.#log
-      .sync(announce)
+      .sync(isRequested || this.#log.pace.announces, isRequested)
       .then(
         () => {
           this.#failures = 0;
@@ -146,7 +154,7 @@ export class Replicator implements Watcher {
     this.#due = due;
     clearTimeout(this.#timer);
     const run = () => {
-      this.#start(this.#log.pace.announces).catch((error: unknown) => this.report(error));
+      this.#start(false).catch((error: unknown) => this.report(error));
     };
     this.#timer = setTimeout(run, Math.max(0, due - performance.now())).unref();
   }
