@@ -116,7 +116,8 @@ export class TieredCache<V = unknown> {
     this.#expiry = new Expiry(defaults);
     this.#label = `TieredCache ${show(prefix)}`;
     this.#startEnd = now() + Math.min(START_MS, link.timeout / 2);
-    this.#subscriber = new Subscriber(link, trust, copies, remote.channel, maxStaleness);
+    const background = new RedisLink(redis, link.timeout, { keepsAlive: false });
+    this.#subscriber = new Subscriber(background, trust, copies, remote.channel, maxStaleness);
     member.onClose(TieredCache.#closer(this.#tie));
   }
 

@@ -130,6 +130,7 @@ describeWithRedis('TieredCache across real hosts', (redis, server) => {
         close();
         // Its client is gone, so this one is still waiting to subscribe.
         await make('c').close();
+        make('never subscribed');
         return 'done';
       };
       expect(await run('process', main, server().port, name)).toBe('done');
