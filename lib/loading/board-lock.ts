@@ -21,8 +21,9 @@ export class BoardLock {
     this.#word = member.view(Int32Array, byteOffset, 1);
   }
 
-  run<T>(section: () => T): T {
-    if (!this.#owner.tryTake()) this.#contend();
+  /** Waits for `patience` ms at most, and never longer than the structure's `lockTimeout`. */
+  run<T>(section: () => T, patience = Infinity): T {
+    if (!this.#owner.tryTake()) this.#contend(patience);
     try {
       return section();
     } finally {
@@ -30,9 +31,10 @@ export class BoardLock {
     }
   }
 
-  #contend(): void {
+  #contend(patience: number): void {
     const { label, terms } = this.#member;
-    const deadline = now() + terms.lockTimeout;
+    const timeout = Math.min(terms.lockTimeout, patience);
+    const deadline = now() + timeout;
     do {
       let spins = SPINS;
       while (spins > 0 && Atomics.load(this.#word, 0) !== 0) spins--;
@@ -41,7 +43,7 @@ export class BoardLock {
     } while (now() < deadline);
     throw new ShmkitError(
       'ERR_SHMKIT_TIMEOUT',
-      `waited ${terms.lockTimeout} ms for a lock of ${label}, whose holder is alive but may be ` +
+      `waited ${timeout} ms for a lock of ${label}, whose holder is alive but may be ` +
         'paused. Try again, or raise lockTimeout.',
     );
   }

@@ -29,6 +29,12 @@ const NO_CLAIM = 0;
 /** A copy ends this much early, since the table reads the clock a little after we do. */
 const SLACK_MS = 1;
 
+/** A wait for the lock blocks the event loop, and giving up costs only the copies. */
+const PATIENCE_MS = 250;
+
+/** Once a wait has failed, the holder is most likely still paused. */
+const SHORT_PATIENCE_MS = 1;
+
 /** @internal A value, and a time on this host's clock before which Redis does not expire it. */
 export interface Entry extends Stored {
   readonly deadline: number;
@@ -60,6 +66,7 @@ export class Copies {
   readonly #lock: BoardLock;
   readonly #claims: Float64Array;
   readonly #epochs: Int32Array;
+  #patience = PATIENCE_MS;
 
   /** No copy is kept for more than `longestLife` ms from its request. */
   constructor(store: TableStore, trust: Trust, longestLife: number) {
@@ -100,7 +107,7 @@ export class Copies {
     this.#guarded(() => {
       // Asked first, so that reads do not wait for a lock whose paused holder has ended the trust.
       if (!this.#trust.holds()) return;
-      this.#lock.run(() => this.stands(mark) && this.#put(mark, entry, Condition.IfAbsent));
+      this.#locked(() => this.stands(mark) && this.#put(mark, entry, Condition.IfAbsent));
     });
   }
 
@@ -155,7 +162,14 @@ export class Copies {
   }
 
   #change(section: () => void): void {
-    this.#guarded(() => this.#lock.run(section));
+    this.#guarded(() => this.#locked(section));
+  }
+
+  #locked(section: () => void): void {
+    const patience = this.#patience;
+    this.#patience = SHORT_PATIENCE_MS;
+    this.#lock.run(section, patience);
+    this.#patience = PATIENCE_MS;
   }
 
   /** Never throws: Redis has the truth, so trouble with the copies is no reason to fail a call. */

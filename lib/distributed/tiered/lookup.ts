@@ -114,10 +114,10 @@ export class Lookup {
       this.#lease = this.#mark = undefined;
       if (typeof answer === 'object') {
         // Otherwise somebody joined who would get a value that had expired before the call.
-        if (this.#lastJoined <= answer.deadline) return answer;
+        if (this.#lastJoined <= answer.deadline) return this.#endWith(answer);
       } else {
         const copy = await this.#waitForLoader(mark, now() + answer, began);
-        if (copy !== undefined) return copy;
+        if (copy !== undefined) return this.#endWith(copy);
       }
     }
     return undefined;
@@ -157,6 +157,12 @@ export class Lookup {
     } catch {
       // The lease runs out by itself, and the callers are owed what the loader made.
     }
+  }
+
+  /** Ends it in this very microtask: with no mark, it would admit a caller whom `stored` is too old for. */
+  #endWith(stored: Stored): Stored {
+    this.#end();
+    return stored;
   }
 
   #end(): void {

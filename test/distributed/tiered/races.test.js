@@ -27,6 +27,15 @@ describeWithRedis('TieredCache in a race', (redis, server) => {
     return { result };
   }
 
+  /** Takes the lock of a host's copies, as a member would that is then paused. */
+  function holdLock({ local }) {
+    const symbols = Object.getOwnPropertySymbols(Object.getPrototypeOf(local));
+    const { member } = local[symbols.find(({ description }) => description === 'cache parts')]();
+    const lock = new OwnerWord(member, tierLayout(member).lockAt);
+    expect(lock.tryTake()).toBe(true);
+    return lock;
+  }
+
   test.each([
     ['get', (tiered) => tiered.get('k')],
     ['fetch', (tiered) => tiered.fetch('k', () => 'loaded')],
@@ -39,6 +48,27 @@ describeWithRedis('TieredCache in a race', (redis, server) => {
     b.proxy.resume();
     expect([await early.result, await late]).toEqual(['old', 'new']);
     expect(b.local.get('k')).toBe('new');
+  });
+
+  test('nor does it serve a call made in any microtask between its arrival and its use', async () => {
+    const [a, b] = await scene();
+    for (let depth = 0; depth < 12; depth++) {
+      const key = `k${depth}`;
+      await a.tiered.set(key, 'old');
+      await heard(a, b);
+      // Both replies are in one piece, so the continuations of the two take turns.
+      b.proxy.stall(REPLIES);
+      const { redis: client } = b.settings;
+      const early = b.tiered.get(key);
+      let turn = client.ping();
+      await until(() => b.proxy.held().includes('PONG'));
+      for (let i = 0; i < depth; i++) turn = turn.then(() => {});
+      const late = turn.then(() => b.tiered.get(key));
+      await a.tiered.set(key, 'new');
+      await heard(a, b);
+      b.proxy.resume();
+      expect([depth, await early, await late]).toEqual([depth, 'old', 'new']);
+    }
   });
 
   test('a late reply does not outlast an invalidation that a dropped subscription missed', async () => {
@@ -132,16 +162,29 @@ describeWithRedis('TieredCache in a race', (redis, server) => {
   test('an invalidation that cannot get the lock ends the trust', async () => {
     const [a, b] = await scene({ cache: { lockTimeout: 10 } });
     await b.tiered.get('k');
-    const symbols = Object.getOwnPropertySymbols(Object.getPrototypeOf(b.local));
-    const { member } = b.local[symbols.find(({ description }) => description === 'cache parts')]();
-    const lock = new OwnerWord(member, tierLayout(member).lockAt);
-    expect(lock.tryTake()).toBe(true);
+    const lock = holdLock(b);
     await a.tiered.set('k', 'new');
     await until(() => !b.tiered.stats().trusted);
     expect([b.local.get('k'), await b.tiered.get('k')]).toEqual(['old', 'new']);
     lock.release();
     await until(() => b.tiered.stats().trusted);
     expect(await b.tiered.get('k')).toBe('new');
+  });
+
+  test('a lock that stays held delays the first write, and not each one', async () => {
+    const lockTimeout = 200;
+    const writes = 25;
+    const [, b] = await scene({ cache: { lockTimeout } });
+    const lock = holdLock(b);
+    const began = performance.now();
+    for (let i = 0; i < writes; i++) {
+      await b.tiered.set('k', i);
+      expect(await b.tiered.get('k')).toBe(i);
+    }
+    expect(performance.now() - began).toBeLessThan(writes * lockTimeout);
+    lock.release();
+    await until(() => b.tiered.stats().trusted);
+    expect(await b.tiered.get('k')).toBe(writes - 1);
   });
 
   test('concurrent misses of one key make one request', async () => {
