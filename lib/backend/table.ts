@@ -93,6 +93,16 @@ export interface Table {
   has(key: Key): boolean;
   /** Writes a value with a new deadline. Returns false if the condition did not hold. */
   put(key: Key, tag: number, value: Payload, ttl: number, when: Condition): boolean | Refusal;
+  /** Milliseconds on the table's clock, whose origin may differ from that of `process.hrtime`. */
+  now(): number;
+  /** As `put`, until a time of {@link Table.now} or Infinity. A pause cannot put that end off. */
+  putUntil(
+    key: Key,
+    tag: number,
+    value: Payload,
+    deadline: number,
+    when: Condition,
+  ): boolean | Refusal;
   /** Writes a value if the present one has this tag and these stored bytes. The deadline stays. */
   swap(key: Key, oldTag: number, old: Payload, tag: number, value: Payload): boolean | Refusal;
   /**

@@ -58,6 +58,20 @@ export class CacheTable implements Table {
     return this.writing(key).put(key, tag, value, ttl, when);
   }
 
+  now(): number {
+    return this.inner.now();
+  }
+
+  putUntil(
+    key: Key,
+    tag: number,
+    value: Payload,
+    deadline: number,
+    when: Condition,
+  ): boolean | Refusal {
+    return this.writing(key).putUntil(key, tag, value, deadline, when);
+  }
+
   swap(key: Key, oldTag: number, old: Payload, tag: number, value: Payload): boolean | Refusal {
     return this.writing(key).swap(key, oldTag, old, tag, value);
   }

@@ -2,6 +2,7 @@
 #include "bindings/table_binding.h"
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 #include <memory>
 #include <utility>
@@ -37,6 +38,12 @@ Datum KeyOf(const Call& call) { return DecodeKey(call.env(), call[1], call.envir
 // A ttl of zero is none, and spares the clock.
 Deadline ToDeadline(napi_env env, napi_value ttl) {
   return ToNumber(env, ttl) == 0 ? table::kNever : ToMicros(env, ttl) + os::NowMicros();
+}
+
+// Milliseconds of os::NowMicros(), or infinity.
+Deadline ToFixedDeadline(napi_env env, napi_value time) {
+  const uint64_t micros = ToMicros(env, time);
+  return std::isinf(ToNumber(env, time)) ? table::kNever : std::max<uint64_t>(micros, 1);
 }
 
 // `with_values` says that the rows alternate between keys and values, which take a tag each.
@@ -84,10 +91,16 @@ napi_value Ttl(const Call& call) {
   return call.Return(MillisLeft(reading.deadline, os::NowMicros()));
 }
 
+napi_value Now(const Call& call) {
+  return call.Return(static_cast<double>(os::NowMicros()) / 1000);
+}
+
+// (table, key, tag, payload, end, condition)
+template <Deadline (*kToDeadline)(napi_env, napi_value)>
 napi_value Put(const Call& call) {
   const table::Record record{KeyOf(call),
                              ToValue(call.env(), call[2], call[3], call.environment().value),
-                             ToDeadline(call.env(), call[4])};
+                             kToDeadline(call.env(), call[4])};
   const auto condition = static_cast<table::Condition>(
       call.Integer(5, static_cast<uint64_t>(table::Condition::kIfPresent)));
   return Report(call, TableOf(call).Put(record, condition));
@@ -275,7 +288,9 @@ void ExportTables(Exports& exports) {
   exports.Add<Read<Access::kPeek>, 2>("tablePeek");
   exports.Add<Has, 2>("tableHas");
   exports.Add<Ttl, 2>("tableTtl");
-  exports.Add<Put, 6>("tablePut");
+  exports.Add<Put<ToDeadline>, 6>("tablePut");
+  exports.Add<Now, 0>("tableNow");
+  exports.Add<Put<ToFixedDeadline>, 6>("tablePutUntil");
   exports.Add<Set, 3>("tableSet");
   exports.Add<Swap, 6>("tableSwap");
   exports.Add<Increment, 4>("tableIncrement");

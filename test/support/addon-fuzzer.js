@@ -133,9 +133,10 @@ function fuzzAddon(binary, seed, rounds) {
     exported.chooseSimd(random.pick(['scalar', 'sse2', 'avx2', 'avx512']));
     tourWaits(exported);
     tour(shmkit, round);
-    // Only `save` makes this call, and the tour cannot wait for one.
+    // Only `save` and TieredCache make these calls, and the tour cannot wait for either.
     for (const [table] of recorded.get('tableScan')) {
       attempt(() => exported.tableScanWithTtls(table, 0, [], []));
+      attempt(() => exported.tablePutUntil(table, 'k', 0, 'v', exported.tableNow() + 5, 0));
     }
     exported.segmentProbeFile(process.env.SHMKIT_DIR, `Counter-${round}`);
     exported.segmentRemoveFile(process.env.SHMKIT_DIR, `Counter-${round}`, 1);

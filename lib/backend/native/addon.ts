@@ -168,6 +168,8 @@ export interface Addon extends BitKernels, ElementFunctions {
     ttl: number,
     when: Condition,
   ): boolean | Refusal;
+  tableNow(): number;
+  tablePutUntil: Addon['tablePut'];
   tableSwap(
     table: Resource,
     key: Key,

@@ -57,6 +57,20 @@ export class NativeTable implements Table {
       : this.addon.tablePut(this.id, key, tag, value, ttl, when);
   }
 
+  now(): number {
+    return this.addon.tableNow();
+  }
+
+  putUntil(
+    key: Key,
+    tag: number,
+    value: Payload,
+    deadline: number,
+    when: Condition,
+  ): boolean | Refusal {
+    return this.addon.tablePutUntil(this.id, key, tag, value, deadline, when);
+  }
+
   swap(key: Key, oldTag: number, old: Payload, tag: number, value: Payload): boolean | Refusal {
     return this.addon.tableSwap(this.id, key, oldTag, old, tag, value);
   }

@@ -14,7 +14,7 @@
 // All of this happens under one lock, and needs no repair: an invalidation cut short by a death is
 // either the subscriber's, whose successor clears the cache, or a writer's, whose message repeats it.
 
-import { Condition, type Key, NO_TTL } from '../../backend/table';
+import { Condition, type Key } from '../../backend/table';
 import type { TableStore } from '../../collections/table-store';
 import { BoardLock } from '../../loading/board-lock';
 import type { Stored } from '../../loading/flight';
@@ -26,7 +26,7 @@ import type { Trust } from './trust';
 
 const NO_CLAIM = 0;
 
-/** A copy ends this much early, since the table reads the clock a little after we do. */
+/** A copy ends this much early, since Redis and the table both round times. */
 const SLACK_MS = 1;
 
 /** A wait for the lock blocks the event loop, and giving up costs only the copies. */
@@ -187,21 +187,11 @@ export class Copies {
   #put({ key, time }: Request, entry: Entry, when: Condition): boolean {
     if (!this.#trust.holds()) return false;
     const { table } = this.#store;
-    const deadline = Math.min(entry.deadline, time + this.#longestLife);
-    const timeLeft = () => deadline - SLACK_MS - now();
-    let ttl = timeLeft();
-    if (ttl <= 0) return false;
-    const life = ttl === Infinity ? NO_TTL : ttl;
-    if (table.put(key, entry.tag, entry.payload, life, when) !== true) return false;
-    // The table counts from its own reading of the clock, which a pause may have put off.
-    while (now() + ttl > deadline) {
-      ttl = timeLeft();
-      if (ttl <= 0) {
-        table.remove(key);
-        return false;
-      }
-      table.expire(key, ttl);
-    }
-    return true;
+    // The table's clock is read first, so a pause at any point can only shorten the copy's life.
+    const start = table.now();
+    const timeLeft = Math.min(entry.deadline, time + this.#longestLife) - SLACK_MS - now();
+    return (
+      timeLeft > 0 && table.putUntil(key, entry.tag, entry.payload, start + timeLeft, when) === true
+    );
   }
 }

@@ -5,7 +5,7 @@ const { track } = require('../../support/cleanup');
 const { CLIENTS, describeWithRedis } = require('../../support/redis');
 const { golden } = require('../../support/saved-bytes');
 const { until } = require('../../support/until');
-const { heard, heldLoad, localHost } = require('./hosts');
+const { heard, heldLoad, localHost, storeOf } = require('./hosts');
 
 const code = (kind) => ({ code: `ERR_SHMKIT_${kind}` });
 const VALUE_OF_K = 'app:{s:k}:value';
@@ -137,6 +137,21 @@ describeWithRedis('TieredCache', (redis, server) => {
         expect(local.ttl('k')).toBeLessThanOrEqual(inRedis + 1);
         expect(local.ttl('k')).toBeGreaterThan(30_000);
       }
+    });
+
+    test('a pause just before a copy is stored does not lengthen its life', async () => {
+      const { tiered, local } = await host();
+      const { table } = storeOf(local).store;
+      const putUntil = table.putUntil.bind(table);
+      let lifeWhenStored;
+      table.putUntil = (...args) => {
+        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 100);
+        const stored = putUntil(...args);
+        lifeWhenStored = table.ttl('k');
+        return stored;
+      };
+      await tiered.set('k', 1, { ttl: 60_000 });
+      expect(lifeWhenStored).toBeLessThan(59_901);
     });
 
     test('a reply that has expired on its way is neither kept nor shared', async () => {

@@ -31,6 +31,12 @@ async function localHost(server, { client = 'ioredis', clientOptions, cache, ...
   return { tiered, local, proxy, sibling, settings };
 }
 
+/** What a cache hands to a TieredCache: its table and its membership. */
+function storeOf(local) {
+  const symbols = Object.getOwnPropertySymbols(Object.getPrototypeOf(local));
+  return local[symbols.find(({ description }) => description === 'cache parts')]();
+}
+
 /** Resolves once `to` has applied every invalidation that was published before the call. */
 async function heard(from, to) {
   to.local.set('fence', 0);
@@ -104,4 +110,4 @@ async function realHost(server, { client = 'ioredis', ...options } = {}) {
   return { proxy, join };
 }
 
-module.exports = { heard, heldLoad, localHost, PATIENT, realHost };
+module.exports = { storeOf, heard, heldLoad, localHost, PATIENT, realHost };

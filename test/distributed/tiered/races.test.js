@@ -3,7 +3,7 @@ const { OwnerWord } = require('../../../dist/core/owner-word');
 const { tierLayout } = require('../../../dist/distributed/tiered/layout');
 const { describeWithRedis } = require('../../support/redis');
 const { until } = require('../../support/until');
-const { heard, localHost } = require('./hosts');
+const { heard, localHost, storeOf } = require('./hosts');
 
 const REPLIES = { only: 'commands', repliesOnly: true };
 const MESSAGES = { only: 'subscribed' };
@@ -29,8 +29,7 @@ describeWithRedis('TieredCache in a race', (redis, server) => {
 
   /** Takes the lock of a host's copies, as a member would that is then paused. */
   function holdLock({ local }) {
-    const symbols = Object.getOwnPropertySymbols(Object.getPrototypeOf(local));
-    const { member } = local[symbols.find(({ description }) => description === 'cache parts')]();
+    const { member } = storeOf(local);
     const lock = new OwnerWord(member, tierLayout(member).lockAt);
     expect(lock.tryTake()).toBe(true);
     return lock;

@@ -70,12 +70,28 @@ export class JsTable implements Table {
   }
 
   put(key: Key, tag: number, payload: Payload, ttl: number, when: Condition): boolean | Refusal {
+    return this.putUntil(key, tag, payload, deadlineAfter(ttl), when);
+  }
+
+  now(): number {
+    return now();
+  }
+
+  putUntil(
+    key: Key,
+    tag: number,
+    payload: Payload,
+    deadline: number,
+    when: Condition,
+  ): boolean | Refusal {
     const value = new Value(tag, payload);
     if (!this.loadForWrite(key, value)) return 'too-large';
     return this.locked((shard) => {
       const old = shard.claim(this.probe);
       if (when === (old === 0 ? Condition.IfPresent : Condition.IfAbsent)) return false;
-      return shard.write(this.probe, old, value, deadlineAfter(ttl)) || 'full';
+      return (
+        shard.write(this.probe, old, value, deadline === Infinity ? NEVER : deadline) || 'full'
+      );
     });
   }
 
