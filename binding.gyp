@@ -1,4 +1,8 @@
 {
+  "variables": {
+    # 1 makes Linux take the path of other POSIX systems: see native/os/platform.h.
+    "shmkit_portable%": "<!(node -p \"Number(process.env.SHMKIT_PORTABLE === '1')\")"
+  },
   "targets": [
     {
       "target_name": "shmkit",
@@ -68,9 +72,19 @@
       ],
       "cflags_cc!": ["-fno-exceptions"],
       "cflags_cc": ["-fexceptions", "-fvisibility=hidden", "-fno-strict-aliasing", "-ffp-contract=off", "-Wall", "-Wextra"],
+      # macOS reads these, and not the flags above.
+      "xcode_settings": {
+        "CLANG_CXX_LANGUAGE_STANDARD": "gnu++17",
+        "CLANG_CXX_LIBRARY": "libc++",
+        "GCC_ENABLE_CPP_EXCEPTIONS": "YES",
+        "GCC_SYMBOLS_PRIVATE_EXTERN": "YES",
+        "MACOSX_DEPLOYMENT_TARGET": "11.0",
+        "OTHER_CFLAGS": ["-fno-strict-aliasing", "-ffp-contract=off"]
+      },
       "conditions": [
-        ["OS=='linux'", {
-          "cflags_cc": ["-fno-plt"],
+        ["shmkit_portable==1", {"defines": ["SHMKIT_PORTABLE"]}],
+        ["OS=='linux'", {"cflags_cc": ["-fno-plt"]}],
+        ["OS in 'linux freebsd openbsd netbsd'", {
           # A worker that unloads the addon still runs its thread-local destructors afterwards.
           "ldflags": ["-Wl,-z,nodelete"]
         }]

@@ -3,6 +3,8 @@
 #include <cstdint>
 #include <ctime>
 
+#include "os/platform.h"
+
 namespace shmkit::os {
 
 inline uint64_t ReadClock(clockid_t clock) {
@@ -12,11 +14,18 @@ inline uint64_t ReadClock(clockid_t clock) {
 }
 
 // Microseconds on a clock that every process shares and nobody can step.
-inline uint64_t NowMicros() { return ReadClock(CLOCK_MONOTONIC); }
+inline uint64_t NowMicros() {
+#ifdef __APPLE__
+  // Its CLOCK_MONOTONIC is the wall clock less the time of booting. This one is the hardware's.
+  return ReadClock(CLOCK_MONOTONIC_RAW);
+#else
+  return ReadClock(CLOCK_MONOTONIC);
+#endif
+}
 
 // Milliseconds on the same clock, a few timer ticks behind at most, and several times cheaper.
 inline uint64_t CoarseMillis() {
-#ifdef CLOCK_MONOTONIC_COARSE
+#ifndef SHMKIT_PORTABLE
   return ReadClock(CLOCK_MONOTONIC_COARSE) / 1000;
 #else
   return NowMicros() / 1000;
@@ -26,7 +35,7 @@ inline uint64_t CoarseMillis() {
 // Whether NowMicros() has reached `deadline`. The coarse clock is several times cheaper and lags
 // by a few timer ticks at most, so it settles every deadline that is not close.
 inline bool HasPassed(uint64_t deadline) {
-#ifdef CLOCK_MONOTONIC_COARSE
+#ifndef SHMKIT_PORTABLE
   constexpr uint64_t kCoarseLagMicros = 100'000;
   if (ReadClock(CLOCK_MONOTONIC_COARSE) + kCoarseLagMicros < deadline) return false;
 #endif

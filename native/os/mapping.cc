@@ -4,6 +4,7 @@
 
 #include <cerrno>
 
+#include "os/platform.h"
 #include "os/system_failure.h"
 
 namespace shmkit::os {
@@ -17,7 +18,11 @@ Mapping::Mapping(int fd, size_t bytes, const std::string& path) : size_(bytes) {
 Mapping::~Mapping() { munmap(data_, size_); }
 
 void Mapping::Disconnect() {
+#ifdef SHMKIT_PORTABLE
+  constexpr int kFlags = MAP_FIXED | MAP_PRIVATE | MAP_ANONYMOUS;
+#else
   constexpr int kFlags = MAP_FIXED | MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE;
+#endif
   // Where memory is never overcommitted this can fail, and the file then simply stays mapped.
   static_cast<void>(mmap(data_, size_, PROT_READ | PROT_WRITE, kFlags, -1, 0));
 }

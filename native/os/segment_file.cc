@@ -2,14 +2,31 @@
 
 #include <fcntl.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <cerrno>
+#include <vector>
 
+#include "failure.h"
+#include "os/platform.h"
 #include "os/system_failure.h"
 
 namespace shmkit::os {
 namespace {
+
+#if defined(F_OFD_SETLK)
+constexpr int kSetLock = F_OFD_SETLK;
+constexpr int kGetLock = F_OFD_GETLK;
+#elif defined(__APPLE__)
+// The kernel has had them since macOS 10.11, but only recent SDKs name them.
+constexpr int kSetLock = 90;
+constexpr int kGetLock = 92;
+#else
+// No command at all, so that fcntl answers as a kernel without them does.
+constexpr int kSetLock = -1;
+constexpr int kGetLock = -1;
+#endif
 
 struct flock ByteRange(short type, uint32_t first, uint32_t count) {
   struct flock range {};
@@ -26,13 +43,44 @@ struct stat Examine(const Descriptor& fd, const std::string& path) {
   return status;
 }
 
+int OpenIn(const Directory& directory, const std::string& name, bool create) {
+  // On macOS, the loser of a race to create a file can be told that it does not exist.
+  constexpr int kAttempts = 16;
+  const int flags = O_RDWR | O_NOFOLLOW | O_CLOEXEC | O_NONBLOCK | (create ? O_CREAT : 0);
+  for (int attempt = 1;; attempt++) {
+    const int fd = openat(directory.fd(), name.c_str(), flags, S_IRUSR | S_IWUSR);
+    if (fd >= 0 || errno != ENOENT || !create || attempt == kAttempts) return fd;
+  }
+}
+
+// These two return an errno value, or zero.
+int WriteZeros(int fd, off_t offset, size_t bytes) {
+  constexpr size_t kBlockBytes = size_t{64} << 10;
+  const std::vector<uint8_t> zeros(std::min(bytes, kBlockBytes));
+  while (bytes > 0) {
+    const ssize_t written = pwrite(fd, zeros.data(), std::min(bytes, zeros.size()), offset);
+    if (written <= 0) return written < 0 ? errno : ENOSPC;
+    offset += written;
+    bytes -= static_cast<size_t>(written);
+  }
+  return 0;
+}
+
+int Allocate(int fd, off_t offset, size_t bytes) {
+#ifndef SHMKIT_PORTABLE
+  // Where the file system cannot do this, glibc writes to each block itself, and musl does not.
+  const int error = posix_fallocate(fd, offset, static_cast<off_t>(bytes));
+  if (error != EOPNOTSUPP) return error;
+#endif
+  return WriteZeros(fd, offset, bytes);
+}
+
 }  // namespace
 
 std::shared_ptr<SegmentFile> SegmentFile::Open(const Directory& directory, const std::string& name,
                                                bool create) {
   std::string path = directory.path() + "/" + name;
-  const int flags = O_RDWR | O_NOFOLLOW | O_CLOEXEC | O_NONBLOCK | (create ? O_CREAT : 0);
-  Descriptor fd(openat(directory.fd(), name.c_str(), flags, S_IRUSR | S_IWUSR));
+  Descriptor fd(OpenIn(directory, name, create));
   if (fd.get() < 0) {
     if (errno == ENOENT && !create) return nullptr;
     if (errno == ELOOP) ThrowUnsafePath(path, "is a symbolic link");
@@ -48,21 +96,28 @@ std::shared_ptr<SegmentFile> SegmentFile::Open(const Directory& directory, const
 
 bool SegmentFile::TryClaim(uint32_t number) {
   struct flock range = ByteRange(F_WRLCK, number, 1);
-  if (fcntl(fd_.get(), F_OFD_SETLK, &range) == 0) return true;
+  if (fcntl(fd_.get(), kSetLock, &range) == 0) return true;
   if (errno == EAGAIN || errno == EACCES || errno == EINTR) return false;
+  if (errno == EINVAL || errno == ENOTSUP) {
+    throw Failure(Code::kPermission,
+                  "cannot lock " + path_ +
+                      ": there are no open file description locks here, and nothing else proves a "
+                      "process dead. Set SHMKIT_DIR to a local file system, or leave the name out "
+                      "and share between threads.");
+  }
   ThrowSystemFailure(errno, "lock", path_);
 }
 
 void SegmentFile::Release(uint32_t number) noexcept {
   // Closing is not enough: a mapping, or a child between fork and exec, keeps the lock alive.
   struct flock range = ByteRange(F_UNLCK, number, 1);
-  fcntl(fd_.get(), F_OFD_SETLK, &range);
+  fcntl(fd_.get(), kSetLock, &range);
 }
 
 bool SegmentFile::IsClaimedByOthers(uint32_t first, uint32_t count) const noexcept {
   struct flock range = ByteRange(F_WRLCK, first, count);
   // In doubt, say yes: that costs a timeout, where a wrong no would steal a live holder's lock.
-  return fcntl(fd_.get(), F_OFD_GETLK, &range) != 0 || range.l_type != F_UNLCK;
+  return fcntl(fd_.get(), kGetLock, &range) != 0 || range.l_type != F_UNLCK;
 }
 
 bool SegmentFile::IsLinked() const noexcept {
@@ -87,8 +142,7 @@ bool SegmentFile::Reserve(uint64_t bytes) {
   constexpr uint64_t kStepBytes = uint64_t{2} << 20;
   for (uint64_t done = 0; done < bytes;) {
     const uint64_t step = std::min(kStepBytes, bytes - done);
-    const int error =
-        posix_fallocate(fd_.get(), static_cast<off_t>(done), static_cast<off_t>(step));
+    const int error = Allocate(fd_.get(), static_cast<off_t>(done), step);
     if (error == ENOSPC || error == EFBIG || error == EDQUOT || error == ENOMEM) return false;
     if (error == EINTR) continue;
     if (error != 0) ThrowSystemFailure(error, "reserve memory for", path_);

@@ -14,6 +14,8 @@ namespace shmkit::os {
 //
 // A claim is an open file description lock on one byte. The kernel drops it when its holder's
 // process is gone, and only then, so it proves life across PID namespaces and through any pause.
+// A system without such locks is refused. The older record locks are no substitute: a process
+// loses them all when it closes any descriptor of the file, and would be taken for dead.
 class SegmentFile {
  public:
   SegmentFile(std::string path, Descriptor fd) : path_(std::move(path)), fd_(std::move(fd)) {}

@@ -8,8 +8,18 @@
 #include <ctime>
 
 #include "os/clock.h"
+#include "os/platform.h"
 
 namespace shmkit::os {
+
+#ifdef SHMKIT_PORTABLE
+
+bool WaitWhileAllEqual(const std::vector<Expectation>& /*expectations*/, uint64_t /*micros*/) {
+  return false;
+}
+
+#else
+
 namespace {
 
 // futex_waitv(2), spelled out so that a build on older kernel headers can use it too.
@@ -40,5 +50,7 @@ bool WaitWhileAllEqual(const std::vector<Expectation>& expectations, uint64_t mi
   if (syscall(kFutexWaitv, waiters.data(), count, 0, &deadline, CLOCK_MONOTONIC) >= 0) return true;
   return errno == EAGAIN || errno == ETIMEDOUT || errno == EINTR || errno == EFAULT;
 }
+
+#endif
 
 }  // namespace shmkit::os

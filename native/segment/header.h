@@ -45,7 +45,8 @@ struct Header {
   uint64_t recoveries;
   HashKey hash_key;
   std::array<uint8_t, 16> id;
-  std::array<uint8_t, 64> unused;
+  uint64_t name_digest;  // Of the name that a file was created under. Zero if none is recorded.
+  std::array<uint8_t, 56> unused;
   std::array<Token, kMaxParticipants> slots;
 };
 static_assert(sizeof(Header) == 4224);

@@ -1,11 +1,11 @@
 #include "segment/named.h"
 
-#include <algorithm>
 #include <cerrno>
 #include <mutex>
 #include <set>
 #include <string_view>
 
+#include "os/backoff.h"
 #include "os/clock.h"
 #include "os/directory.h"
 #include "os/system_failure.h"
@@ -21,11 +21,11 @@ constexpr std::string_view kSuffix = ".shmkit";
 class Gate {
  public:
   Gate(os::SegmentFile& file, uint64_t timeout_micros) : file_(file) {
-    constexpr uint64_t kLongestNapMicros = 4000;
     const uint64_t start = os::NowMicros();
-    for (uint64_t nap = 50; !file.TryClaim(kGate); nap = std::min(nap * 2, kLongestNapMicros)) {
+    os::Backoff backoff;
+    while (!file.TryClaim(kGate)) {
       if (os::NowMicros() - start >= timeout_micros) return;
-      os::Sleep(nap);
+      os::Sleep(backoff.NextMicros());
     }
     held_ = true;
   }
@@ -83,6 +83,22 @@ std::string DescribeBytes(uint64_t bytes) {
   return std::to_string(bytes / kKilobyte) + " KB";
 }
 
+// FNV-1a, and never zero.
+uint64_t DigestOf(std::string_view name) {
+  uint64_t digest = 0xcbf2'9ce4'8422'2325;
+  for (const char c : name) digest = (digest ^ static_cast<uint8_t>(c)) * 0x100'0000'01b3;
+  return digest | 1;
+}
+
+// A file system that ignores case, as macOS's does by default, gives "Users" the file of "users".
+void CheckName(const Segment& segment, const std::string& name) {
+  const uint64_t digest = segment.header().name_digest;
+  if (digest == 0 || digest == DigestOf(name)) return;
+  throw Failure(Code::kMismatch, segment.label() +
+                                     " leads to the file of a structure with another name. If this "
+                                     "file system ignores case, use names that differ in more.");
+}
+
 void Create(const os::Directory& directory, os::SegmentFile& file, const std::string& name,
             const Blueprint& blueprint) {
   const uint64_t bytes = SegmentBytes(blueprint);
@@ -99,7 +115,9 @@ void Create(const os::Directory& directory, os::SegmentFile& file, const std::st
                                       "or set SHMKIT_DIR.");
   }
   const auto mapping = file.Map();
-  FormatSegment(Region(mapping->data(), mapping->size()), blueprint);
+  const Region memory(mapping->data(), mapping->size());
+  FormatSegment(memory, blueprint);
+  memory.At<Header>(0).name_digest = DigestOf(name);
 }
 
 void CheckRequest(const NameRequest& request) {
@@ -176,7 +194,10 @@ std::unique_ptr<Segment> JoinNamed(const NameRequest& request, const Blueprint* 
     }
     // The last user may have removed the file while we waited.
     if (!file->IsLinked()) continue;
-    if (auto segment = JoinAtGate(*directory, file, request.name, blueprint)) return segment;
+    auto segment = JoinAtGate(*directory, file, request.name, blueprint);
+    if (!segment) continue;
+    CheckName(*segment, request.name);
+    return segment;
   }
 }
 

@@ -1,15 +1,17 @@
 #include "sync/watcher.h"
 
 #include <algorithm>
+#include <chrono>
 #include <utility>
 
+#include "os/backoff.h"
+#include "os/platform.h"
 #include "os/wait.h"
 #include "sync/words.h"
 
 namespace shmkit {
 namespace {
 
-constexpr uint64_t kPollMicros = 8'000;
 constexpr uint64_t kIdleMicros = 3'600'000'000;
 
 }  // namespace
@@ -55,6 +57,9 @@ void Watcher::Interrupt(std::unique_lock<std::mutex>& lock) {
   const uint32_t* doorbell = std::exchange(doorbell_, nullptr);
   lock.unlock();
   if (doorbell != nullptr) os::WakeAll(*doorbell);
+#ifdef SHMKIT_PORTABLE
+  interrupted_.notify_one();
+#endif
 }
 
 void Watcher::ReportChanges() {
@@ -70,7 +75,23 @@ void Watcher::ReportChanges() {
   entries_.resize(kept);
 }
 
+#ifdef SHMKIT_PORTABLE
+
 void Watcher::Run() {
+  os::Backoff backoff;
+  std::unique_lock lock(mutex_);
+  while (!stopping_) {
+    ReportChanges();
+    const auto is_interrupted = [this, seen = interruptions_] { return interruptions_ != seen; };
+    const std::chrono::microseconds nap(entries_.empty() ? kIdleMicros : backoff.NextMicros());
+    if (interrupted_.wait_for(lock, nap, is_interrupted)) backoff = {};
+  }
+}
+
+#else
+
+void Watcher::Run() {
+  constexpr uint64_t kPollMicros = 8'000;
   std::vector<os::Expectation> batch;
   std::unique_lock lock(mutex_);
   while (!stopping_) {
@@ -99,5 +120,7 @@ void Watcher::Run() {
     doorbell_ = nullptr;
   }
 }
+
+#endif
 
 }  // namespace shmkit

@@ -4,8 +4,11 @@
 // are polled every few milliseconds. The thread reads a word only under the mutex and while it is
 // watched, so its memory may be unmapped as soon as Forget returns: the kernel alone may still
 // have the address, and answers that with an error or an early wake-up.
+//
+// Without a futex the thread polls every word, and naps on a condition variable in between.
 #pragma once
 
+#include <condition_variable>
 #include <cstdint>
 #include <functional>
 #include <mutex>
@@ -52,8 +55,9 @@ class Watcher {
   std::vector<Entry> entries_;  // Oldest first.
   bool stopping_ = false;
   uint32_t interruptions_ = 0;
-  const uint32_t* doorbell_ = nullptr;  // Where a wake-up reaches the thread; null if it is awake.
-  std::thread thread_;                  // Last, so that it starts when the rest is ready.
+  const uint32_t* doorbell_ = nullptr;   // Where a wake-up reaches the thread; null if it is awake.
+  std::condition_variable interrupted_;  // Stands in for the doorbell where there is no futex.
+  std::thread thread_;                   // Last, so that it starts when the rest is ready.
 };
 
 }  // namespace shmkit
