@@ -1,42 +1,12 @@
 // Builds the native addon with node-gyp, where this machine can.
 'use strict';
 
-const { spawnSync } = require('node:child_process');
 const fs = require('node:fs');
 const os = require('node:os');
 const path = require('node:path');
+const { ADDON, nodePrefix, obstacle } = require('../../bin/toolchain');
 const { ROOT, run, say, tool } = require('./process');
 const { listFiles, stamp } = require('./stamp');
-
-const ADDON = 'build/Release/shmkit.node';
-
-/** The prefix of the running Node, if its headers came with it; node-gyp then downloads nothing. */
-function nodePrefix() {
-  const prefix = path.resolve(fs.realpathSync(process.execPath), '..', '..');
-  return fs.existsSync(path.join(prefix, 'include', 'node', 'node_api.h')) ? prefix : undefined;
-}
-
-/** @param {string} commandLine May have several words, as in CXX="ccache g++". */
-function works(commandLine) {
-  const [command, ...args] = commandLine.trim().split(/\s+/);
-  return spawnSync(command, [...args, '--version'], { stdio: 'ignore' }).status === 0;
-}
-
-/**
- * Why the addon cannot be built here, if it cannot. This is settled before the build and never from
- * its failure, so that an error in the source is not mistaken for a missing compiler.
- */
-function obstacle() {
-  if (process.platform === 'win32') return 'the native addon does not support Windows';
-  const { CXX, MAKE, PYTHON, npm_config_python } = process.env;
-  const compiler = CXX || (process.platform === 'linux' ? 'g++' : 'c++');
-  if (!works(compiler)) return `no C++ compiler was found (tried ${compiler}; CXX names another)`;
-  if (![MAKE, 'make', 'gmake'].some((make) => make && works(make))) return 'make was not found';
-  if (![npm_config_python, PYTHON, 'python3', 'python'].some((python) => python && works(python))) {
-    return 'Python, which node-gyp needs, was not found';
-  }
-  return undefined;
-}
 
 /** @param {string[]} args */
 function nodeGyp(...args) {
@@ -48,8 +18,15 @@ function nodeGyp(...args) {
 
 /** Brings the addon up to date. With no tools for that, says so and leaves the fallback to run. */
 function buildAddon() {
-  const { CXXFLAGS, LDFLAGS } = process.env;
-  const target = [process.platform, process.arch, process.version, CXXFLAGS, LDFLAGS];
+  const { CXXFLAGS, LDFLAGS, SHMKIT_PORTABLE } = process.env;
+  const target = [
+    process.platform,
+    process.arch,
+    process.version,
+    CXXFLAGS,
+    LDFLAGS,
+    SHMKIT_PORTABLE,
+  ];
   const inputs = ['binding.gyp', 'package-lock.json'];
   const build = stamp('addon', {
     inputs: [...inputs, 'native'],

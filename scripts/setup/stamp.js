@@ -54,4 +54,4 @@ function stamp(name, { inputs, outputs, settings }) {
   };
 }
 
-module.exports = { listFiles, stamp };
+module.exports = { digest, listFiles, stamp };

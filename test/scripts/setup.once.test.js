@@ -21,7 +21,9 @@ function createProject() {
     fs.mkdirSync(path.dirname(at(file)), { recursive: true });
     fs.writeFileSync(at(file), content);
   };
-  fs.cpSync(path.join(ROOT, 'scripts'), at('scripts'), { recursive: true });
+  for (const directory of ['bin', 'scripts']) {
+    fs.cpSync(path.join(ROOT, directory), at(directory), { recursive: true });
+  }
   fs.symlinkSync(path.join(ROOT, 'node_modules'), at('node_modules'), 'junction');
   write('package-lock.json', '{ "packages": {} }');
   write('tsconfig.json', tsconfig('lib', 'dist', 'lib'));
