@@ -2,7 +2,8 @@ import { readFileSync, statSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { readTrace } from '../examples/cluster-cache/trace';
-import { markedSuites } from './harness/sections';
+import { loadRecord, type RunRecord } from './harness/run-record';
+import { isMarked, markedSuites } from './harness/sections';
 import { SUITES } from './registry';
 
 /** The text of `--help`. */
@@ -16,18 +17,24 @@ Runs the suites whose name contains a FILTER, or all of them.
   --json          print the results as JSON
   --markdown      print the results as a Markdown table
   --update FILE   rewrite the marked sections of a Markdown file (repeatable)
+  --from FILE     take the results that a run saved, and measure nothing
+  --resume FILE   repeat a run's command, and measure only what its saved results lack
   --help          print this`;
 
 /** What the command line asks for. */
 export interface Request {
   readonly action: 'run' | 'list' | 'help';
   readonly suites: readonly string[];
+  /** Whether `suites` is all of them. */
+  readonly whole: boolean;
   readonly format: 'text' | 'json' | 'markdown';
   readonly quick: boolean;
   readonly traces: readonly string[];
   readonly documents: readonly string[];
   /** The command that repeats the measurement, without the paths of this machine. */
   readonly command: string;
+  /** Earlier results to go on from. Only with `resume` is anything more measured. */
+  readonly saved?: { readonly path: string; readonly record: RunRecord; readonly resume: boolean };
 }
 
 function select(filters: readonly string[]): string[] {
@@ -54,13 +61,24 @@ function usableTrace(path: string): string {
   return absolute;
 }
 
-function documentFor(suites: readonly string[], path: string): string {
+function documentFor(suites: readonly string[], whole: boolean, path: string): string {
   const absolute = existingFile('--update', path);
-  const sections = markedSuites(readFileSync(absolute, 'utf8'));
-  if (!sections.some((names) => names.every((name) => suites.includes(name)))) {
+  const text = readFileSync(absolute, 'utf8');
+  const fills = (names: string[]) => names.every((name) => suites.includes(name));
+  if (!(whole ? isMarked(text) : markedSuites(text).some(fills))) {
     throw new Error(`--update ${path}: it has no marked section that these suites would fill`);
   }
   return absolute;
+}
+
+function savedRun(from?: string, resume?: string): Request['saved'] {
+  const given = from ?? resume;
+  if (given === undefined) return undefined;
+  if (from !== undefined && resume !== undefined) {
+    throw new Error('choose one of --from and --resume');
+  }
+  const path = existingFile(from === undefined ? '--resume' : '--from', given);
+  return { path, record: loadRecord(path), resume: from === undefined };
 }
 
 /** Reads the arguments, and throws before anything is measured if they cannot be carried out. */
@@ -75,23 +93,34 @@ export function parseCommandLine(args: string[]): Request {
       json: { type: 'boolean' },
       markdown: { type: 'boolean' },
       update: { type: 'string', multiple: true },
+      from: { type: 'string' },
+      resume: { type: 'string' },
       help: { type: 'boolean', short: 'h' },
     },
   });
-  const { quick = false, trace = [], update = [] } = values;
+  const { trace = [], update = [] } = values;
+  const saved = savedRun(values.from, values.resume);
+  const quick = values.quick ?? saved?.record.environment.quick ?? false;
   if (values.json && values.markdown) throw new Error('choose one of --json and --markdown');
   if (quick && update.length) throw new Error('--update needs real figures; leave out --quick');
 
-  const suites = select(positionals);
+  const suites = saved?.record.planned ?? select(positionals);
+  // By today's list: results from before a suite was added are no longer the whole.
+  const whole = Object.keys(SUITES).every((name) => suites.includes(name));
   const words = [...positionals, ...trace.map((path) => `--trace ${basename(path)}`)];
-  if (quick) words.push('--quick');
+  if (values.quick) words.push('--quick');
+  if (saved?.resume === false && words.length) {
+    throw new Error('--from measures nothing, so it takes no filter, --trace or --quick');
+  }
   return {
     action: values.help ? 'help' : values.list ? 'list' : 'run',
     suites,
+    whole,
     format: values.json ? 'json' : values.markdown ? 'markdown' : 'text',
     quick,
     traces: trace.map(usableTrace),
-    documents: update.map((path) => documentFor(suites, path)),
+    documents: update.map((path) => documentFor(suites, whole, path)),
     command: words.length ? `npm run bench -- ${words.join(' ')}` : 'npm run bench',
+    saved,
   };
 }

@@ -17,6 +17,11 @@ export function count(value: number): string {
   return value.toLocaleString('en-US', { maximumFractionDigits: 0 });
 }
 
+/** A result to about three digits, such as `2.95` or `63.2`. */
+export function decimal(value: number): string {
+  return value.toFixed(Math.abs(value) < 10 ? 2 : 1);
+}
+
 function figure({ value, spread }: Figure, unit: string): string {
   const digits = unit === '%' ? value.toFixed(2) : value < 100 ? value.toFixed(1) : count(value);
   const scatter = spread === undefined ? '' : ` ±${Math.round(spread * 100)}%`;
@@ -28,13 +33,17 @@ function resultCells({ kind, unit, result, target }: MeasuredRow): string[] {
   const suffix = ratio ? 'x' : ` ${unit === '%' ? 'points' : unit}`;
   const sign = kind === 'difference' && result >= 0 ? '+' : '';
   const sense = kind === 'speedup' ? ' as fast' : kind === 'slowdown' ? ' as long' : '';
-  const shown = `${sign}${result.toFixed(Math.abs(result) < 10 ? 2 : 1)}${suffix}${sense}`;
+  const shown = kind === 'amount' ? '' : `${sign}${decimal(result)}${suffix}${sense}`;
   if (!target) return [shown, ''];
-  if ('atLeast' in target) return [shown, `≥ ${target.atLeast}${suffix}`];
-  return [shown, 'atMost' in target ? `≤ ${target.atMost}${suffix}` : `< ${target.under}${suffix}`];
+  const bound = (relation: string, limit: number) => [
+    shown,
+    `${relation} ${limit.toLocaleString('en-US')}${suffix}`,
+  ];
+  if ('atLeast' in target) return bound('≥', target.atLeast);
+  return 'atMost' in target ? bound('≤', target.atMost) : bound('<', target.under);
 }
 
-function cells(row: Row): string[] {
+function cells(row: Row, missed: string): string[] {
   if ('skipped' in row) return [row.what, '', '', '', '', '', `skipped: ${row.skipped}`];
   return [
     row.what,
@@ -42,15 +51,17 @@ function cells(row: Row): string[] {
     row.peer?.name ?? '',
     row.peer ? figure(row.peer, row.unit) : '',
     ...resultCells(row),
-    row.met === undefined ? '' : row.met ? 'met' : 'missed',
+    row.met === undefined ? '' : row.met ? 'met' : missed,
   ];
 }
 
-/** The headings and the rows, each cell padded to the width of its column. */
-function grid(rows: readonly Row[]): string[][] {
-  const lines = [HEADINGS, ...rows.map(cells)];
+/** The headings and the rows, padded to the width of each column. An empty column is left out. */
+function grid(rows: readonly Row[], missed = 'missed'): string[][] {
+  const body = rows.map((row) => cells(row, missed));
+  const used = HEADINGS.map((_, i) => i).filter((i) => body.some((line) => line[i] !== ''));
+  const lines = [HEADINGS, ...body];
   const widths = HEADINGS.map((_, i) => Math.max(...lines.map((line) => line[i].length)));
-  return lines.map((line) => line.map((cell, i) => cell.padEnd(widths[i])));
+  return lines.map((line) => used.map((i) => line[i].padEnd(widths[i])));
 }
 
 /** The rows as a table for a terminal. */
@@ -66,17 +77,17 @@ export function provenance({ machine, node, backend, command, quick }: Environme
   return `${machine}; Node ${node}; ${backend}; \`${command}\`.${warning}`;
 }
 
-/** The rows as a Markdown table, laid out as Prettier would, and their provenance. */
-export function markdownTable(rows: readonly Row[], environment: Environment): string {
-  const [headings, ...body] = grid(rows);
+/** The rows as a Markdown table, laid out as Prettier would. */
+export function markdownTable(rows: readonly Row[]): string {
+  const [headings, ...body] = grid(rows, '**missed**');
   const rule = headings.map((heading) => '-'.repeat(heading.length));
-  const table = [headings, rule, ...body].map((line) => `| ${line.join(' | ')} |`);
-  return `${table.join('\n')}\n\n${provenance(environment)}`;
+  return [headings, rule, ...body].map((line) => `| ${line.join(' | ')} |`).join('\n');
 }
 
 /** How many targets were met and missed, and how many rows skipped. */
 export function tally(rows: readonly Row[]): string {
   const verdicts = rows.map((row) => ('skipped' in row ? 'skipped' : row.met));
   const times = (verdict: boolean | 'skipped') => verdicts.filter((v) => v === verdict).length;
-  return `${times(true)} met, ${times(false)} missed, ${times('skipped')} skipped`;
+  const skipped = times('skipped') === 0 ? '' : `, ${times('skipped')} skipped`;
+  return `${times(true)} met, ${times(false)} missed${skipped}`;
 }

@@ -6,6 +6,7 @@ const os = require('node:os');
 const path = require('node:path');
 const { parseCommandLine } = require('../../out/bench/command-line');
 const { markedSuites } = require('../../out/bench/harness/sections');
+const { HEADLINES } = require('../../out/bench/headlines');
 const { SUITES } = require('../../out/bench/registry');
 
 const root = path.join(__dirname, '..', '..');
@@ -16,6 +17,13 @@ afterAll(() => fs.rmSync(directory, { recursive: true }));
 function file(name, text) {
   fs.writeFileSync(path.join(directory, name), text);
   return path.join(directory, name);
+}
+
+const environment = { machine: 'A CPU', node: '20.0.0', backend: 'b', command: 'go', quick: false };
+
+function saved(name, fields) {
+  const record = { environment, date: '2000-01-01', planned: [], suites: [], resumed: [] };
+  return file(name, JSON.stringify({ ...record, ...fields }));
 }
 
 function bench(args, env = {}) {
@@ -30,6 +38,14 @@ test('every suite file is registered and has a section in the docs', () => {
   const files = fs.readdirSync(path.join(root, 'bench', 'suites'));
   expect(files.map((name) => path.basename(name, '.ts')).sort()).toEqual(names);
   expect(markedSuites(fs.readFileSync(page, 'utf8')).flat().sort()).toEqual(names);
+});
+
+test.each(HEADLINES)('the headline $label, against $peer, is a row of $suite', (headline) => {
+  const tables = fs.readFileSync(page, 'utf8').split('<!-- bench: ');
+  const table = tables.find((text) => text.split(' -->')[0].split(' ').includes(headline.suite));
+  const rows = table.split('\n').map((line) => line.split('|').map((cell) => cell.trim()));
+  const peers = rows.filter((cells) => cells[1] === headline.what).map((cells) => cells[3]);
+  expect(peers.filter((name) => name.startsWith(headline.peer))).toHaveLength(1);
 });
 
 test('filters choose suites, and the quoted command has no local path', () => {
@@ -51,6 +67,18 @@ test.each([
   ['an empty trace', ['--trace', file('empty.keys', '\n')], 'is empty'],
   ['smoke figures for the docs', ['--quick', '--update', page], 'real figures'],
   ['a page with no marks', ['--update', file('plain.md', '# Title\n')], 'no marked section'],
+  [
+    'a partial run for the chart',
+    ['sort', '--update', file('chart.md', '<!-- bench-chart: a.svg --><!-- /bench -->')],
+    'no marked section',
+  ],
+  ['a file that is not results', ['--from', file('null.json', 'null')], 'does not hold'],
+  ['a filter on saved results', ['sort', '--from', saved('a.json')], 'measures nothing'],
+  [
+    'saved smoke figures for the docs',
+    ['--from', saved('b.json', { environment: { ...environment, quick: true } }), '--update', page],
+    'real figures',
+  ],
 ])('%s is refused before anything runs', (_, args, message) => {
   expect(() => parseCommandLine(args)).toThrow(message);
 });
@@ -63,6 +91,36 @@ test('a filter that matches nothing exits with 2 and names the suites', () => {
 
 test('--list names the suites that match', () => {
   expect(bench(['--list', 'load-time']).stdout).toBe(`load-time  ${SUITES['load-time']}\n`);
+});
+
+test('--from writes a page without measuring, and shows what the run lacks', () => {
+  const rows = [{ what: 'saved row', unit: 'bytes', ours: { value: 7 }, kind: 'amount' }];
+  const results = saved('cut.json', {
+    planned: Object.keys(SUITES),
+    suites: [{ name: 'sort', rows }],
+  });
+  const marks = ['-chart: top.svg', ': sort'].map((m) => `<!-- bench${m} --><!-- /bench -->`);
+  const target = file('page.md', marks.join('\n'));
+  expect(bench(['--from', results, '--update', target]).status).toBe(1);
+  expect(fs.readFileSync(target, 'utf8')).toMatch(/A CPU.*not counted: cache-get[^]*saved row/);
+  expect(fs.readFileSync(path.join(directory, 'top.svg'), 'utf8')).toContain('not measured');
+});
+
+test('--resume measures only what is lacking, and only under the same command', () => {
+  const args = ['get-redis', 'tiered-hit', '--quick'];
+  const noRedis = { PATH: directory };
+  const record = JSON.parse(bench([...args, '--json'], noRedis).stdout);
+  const kept = { ...record.suites[1], seconds: 1234 };
+  const failed = { ...record.suites[0], rows: [], error: 'it crashed' };
+  const results = saved('failed.json', { ...record, suites: [failed, kept] });
+
+  const other = bench(['get-redis', '--quick', '--resume', results], noRedis);
+  expect([other.status, other.stderr]).toEqual([2, expect.stringContaining('the saved run')]);
+  expect(bench([...args, '--resume', results], noRedis).status).toBe(0);
+  expect(JSON.parse(fs.readFileSync(results, 'utf8'))).toMatchObject({
+    suites: [{ name: 'cache-get-redis', rows: record.suites[0].rows }, kept],
+    resumed: ['cache-get-redis'],
+  });
 });
 
 test('--json reports a trace, skips an absent Redis, and leaves no file', () => {

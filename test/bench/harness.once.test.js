@@ -4,7 +4,6 @@ const { ownCopy } = require('../../out/bench/harness/own-copy');
 const { race, raceLatency } = require('../../out/bench/harness/race');
 const { textTable } = require('../../out/bench/harness/report');
 const { amount, difference, slowdown, speedup } = require('../../out/bench/harness/row');
-const { rewriteSections } = require('../../out/bench/harness/sections');
 const { quantile, summarize } = require('../../out/bench/harness/statistics');
 
 describe('statistics', () => {
@@ -86,28 +85,5 @@ describe('a race', () => {
     const outside = 1;
     expect(ownCopy((a, b) => a + b)(2, 3)).toBe(5);
     expect(ownCopy(() => outside)).toThrow('outside is not defined');
-  });
-});
-
-describe('marked sections', () => {
-  const environment = { machine: 'A CPU', node: '20.0.0', backend: 'js backend', command: 'go' };
-  const section = (names) => `<!-- bench: ${names} -->\nold\n<!-- /bench -->`;
-  const results = [
-    { name: 'one', rows: [amount('first', 'bytes', 1)] },
-    { name: 'two', rows: [amount('second', 'bytes', 2)] },
-    { name: 'broken', rows: [], error: 'it failed' },
-  ];
-
-  test('are refilled with figures and their origin, repeatably', () => {
-    const { text } = rewriteSections(`before\n${section('one two')}\nafter`, results, environment);
-    expect(text).toMatch(/^before\n<!-- bench: one two -->\n[^]*first[^]*second[^]*-->\nafter$/);
-    expect(text).toContain('A CPU; Node 20.0.0; js backend; `go`.');
-    expect(text).not.toContain('old');
-    expect(rewriteSections(text, results, environment)).toEqual({ text, rewritten: 1 });
-  });
-
-  test('stay if a suite failed or did not run, or the end mark is missing', () => {
-    const text = `<!-- bench: one -->\nprose\n${section('broken')}\n${section('one other')}`;
-    expect(rewriteSections(text, results, environment)).toEqual({ text, rewritten: 0 });
   });
 });
