@@ -3,6 +3,7 @@ cmake_minimum_required(VERSION 3.18)
 project(shmkit LANGUAGES CXX)
 
 set(SHMKIT_SANITIZE none CACHE STRING "none, address (which includes UBSan) or thread")
+option(SHMKIT_PORTABLE "Take the path of POSIX systems other than Linux" OFF)
 
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -42,10 +43,21 @@ if(CMAKE_CROSSCOMPILING)
   set(tests ${kernels} test/native/support/main.cc)
   list(FILTER tests INCLUDE REGEX "^test/")
   add_compile_definitions(SHMKIT_EMULATED)
+elseif(SHMKIT_PORTABLE)
+  # Only what calls the system differs. The tests of segments kill the writers of a table.
+  list(FILTER core INCLUDE REGEX "/(os|segment|sync|memory|table)/")
+  list(FILTER tests INCLUDE REGEX "/(os|segment|sync|support)/|/table/(client|validator)")
+  list(FILTER tests EXCLUDE REGEX "/(journal_test|deaths|store_tracer)")
+  add_compile_definitions(SHMKIT_PORTABLE)
+  add_compile_options(-Og)
 elseif(SHMKIT_SANITIZE STREQUAL "thread")
   # The kernels share nothing between threads but their arrays, where races are allowed.
   list(REMOVE_ITEM core ${kernels})
   list(REMOVE_ITEM tests ${kernels})
+endif()
+
+if(SHMKIT_SANITIZE STREQUAL "address" AND NOT SHMKIT_PORTABLE)
+  include(test/fuzz/addon.cmake)
 endif()
 
 # The core comes first, so that the linker keeps its copy of each inline function.
@@ -53,7 +65,7 @@ add_executable(shmkit_tests ${core} ${tests})
 target_include_directories(shmkit_tests PRIVATE native test/native)
 target_compile_definitions(shmkit_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 target_link_libraries(shmkit_tests PRIVATE doctest::doctest Threads::Threads)
-if(NOT sanitize)
+if(NOT sanitize AND NOT SHMKIT_PORTABLE)
   # Optimising the tests' own code as hard would only slow the build.
   set_source_files_properties(${tests} PROPERTIES COMPILE_OPTIONS -O1)
 endif()

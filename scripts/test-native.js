@@ -1,5 +1,6 @@
-// npm run test:native [-- none|address|thread|arm64 ...] [ctest options]: the C++ tests, built by
-// CMake once for each name. The first three are sanitizers; "address" includes UBSan. "arm64"
+// npm run test:native [-- none|address|thread|portable|arm64 ...] [ctest options]: the C++ tests,
+// built by CMake once for each name. The first three are sanitizers; "address" includes UBSan.
+// "portable" tests segments, locks and waits on the path that other POSIX systems take. "arm64"
 // cross-compiles the kernel tests, and runs them under qemu-user.
 'use strict';
 
@@ -11,6 +12,7 @@ const BUILDS = {
   none: ['-DSHMKIT_SANITIZE=none'],
   address: ['-DSHMKIT_SANITIZE=address'],
   thread: ['-DSHMKIT_SANITIZE=thread'],
+  portable: ['-DSHMKIT_PORTABLE=ON'],
   arm64: [
     '-DCMAKE_SYSTEM_NAME=Linux',
     '-DCMAKE_SYSTEM_PROCESSOR=aarch64',

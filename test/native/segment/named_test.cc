@@ -1,19 +1,23 @@
 #include "segment/named.h"
 
 #include <doctest/doctest.h>
-#include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include <csignal>
-#include <cstdlib>
+#include <cstdio>
 
 #include "os/wait.h"
 #include "support/ensure.h"
 #include "support/random.h"
+#include "support/scratch_directory.h"
 #include "support/threads.h"
 #include "table/stamped.h"
 #include "table/validator.h"
+
+#ifdef __linux__
+#include <sys/prctl.h>
+#endif
 
 namespace shmkit::test {
 namespace {
@@ -52,7 +56,9 @@ class Child {
  private:
   template <typename Body>
   [[noreturn]] static void Run(const Body& body, int ready) noexcept {
+#ifdef __linux__
     prctl(PR_SET_PDEATHSIG, SIGKILL);
+#endif
     body([ready] { Ensure(write(ready, "", 1) == 1, "the parent listens"); });
     _exit(1);
   }
@@ -62,22 +68,16 @@ class Child {
 
 class Named {
  public:
-  Named() { Ensure(mkdtemp(directory_.data()) != nullptr, "a directory is made"); }
-  ~Named() {
-    unlink(Path().c_str());
-    CHECK(rmdir(directory_.c_str()) == 0);
-  }
-
-  std::unique_ptr<Segment> Join(bool create = true) const {
+  std::unique_ptr<Segment> Join(bool create = true, const char* name = "name") const {
     const Blueprint blueprint{"a table", SmallPayload(kShape)};
-    return JoinNamed({directory_, "name", Client::kPatientMicros}, create ? &blueprint : nullptr);
+    return JoinNamed({directory_.path(), name, Client::kPatientMicros},
+                     create ? &blueprint : nullptr);
   }
-  bool FileExists() const { return access(Path().c_str(), F_OK) == 0; }
+  bool FileExists() const { return access(PathOf("name").c_str(), F_OK) == 0; }
+  std::string PathOf(const std::string& name) const { return directory_.PathOf(name + ".shmkit"); }
 
  private:
-  std::string Path() const { return directory_ + "/name.shmkit"; }
-
-  std::string directory_ = "/dev/shm/shmkit-test-XXXXXX";
+  ScratchDirectory directory_;
 };
 
 TEST_CASE_FIXTURE(Named, "a named segment lasts until its last user leaves") {
@@ -92,6 +92,16 @@ TEST_CASE_FIXTURE(Named, "a named segment lasts until its last user leaves") {
   CHECK(FileExists());
   second.reset();
   CHECK(!FileExists());
+}
+
+TEST_CASE_FIXTURE(Named, "names that differ in case never share a segment") {
+  const auto segment = Join();
+  // Now "Name" leads to that file, as it does from the start where the file system ignores case.
+  REQUIRE(std::rename(PathOf("name").c_str(), PathOf("Name").c_str()) == 0);
+  CHECK_THROWS_WITH_AS(Join(true, "Name"), doctest::Contains("another name"), Failure);
+  // An earlier build records no name.
+  segment->memory().At<Header>(0).name_digest = 0;
+  CHECK(Join(true, "Name")->header().id == segment->header().id);
 }
 
 TEST_CASE_FIXTURE(Named, "a segment whose users were all killed is replaced") {
