@@ -30,6 +30,7 @@ function project(displayName, backend, files) {
     roots: ['<rootDir>/test'],
     testMatch: files,
     transform: {},
+    testEnvironment: '<rootDir>/test/support/sandbox.js',
     globals: { SHMKIT_TEST_BACKEND: backend },
     setupFilesAfterEnv: ['<rootDir>/test/support/setup.js'],
   };
@@ -42,6 +43,7 @@ module.exports = {
   testTimeout: 60_000,
   // The default leaves a core for the main process, which on two cores means running in band.
   maxWorkers: '100%',
+  testSequencer: '<rootDir>/test/support/sequencer.js',
   projects: [
     ...(hasAddon ? [project('native', 'native', [...shared, '!**/*.js-backend.test.js'])] : []),
     project('js', 'js', [...shared, '!**/*.native.test.js']),
