@@ -2,6 +2,10 @@
 // of unique visitors. They take alternate lines: every update is atomic, and their order is free.
 //
 //   node out/examples/event-replay/main.js [FILE]
+//
+// Without a file it writes a seeded one. A file is UTF-8, with one event a line, as events.ts
+// shows; `points` may be left out. A last line that was cut short is skipped with a warning. Any
+// other bad line stops the replay, and the message gives its number.
 import { once } from 'node:events';
 import { mkdtempSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
