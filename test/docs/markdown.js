@@ -1,5 +1,6 @@
 // What the docs test needs from a Markdown page.
 const FENCE = /^( *)```(\w*).*\n([^]*?)^\1```$/gm;
+const SPAN = /`([^`\n]*)`/g;
 
 /** The fenced blocks, each with its language and the line that it starts on. */
 function codeBlocks(page) {
@@ -10,10 +11,20 @@ function codeBlocks(page) {
   }));
 }
 
+/** A page without its fenced blocks. */
+function prose(page) {
+  return page.replace(FENCE, '');
+}
+
+/** The text of each inline code span. */
+function codeSpans(page) {
+  return [...prose(page).matchAll(SPAN)].map(([, text]) => text);
+}
+
 /** The targets of the links that have no scheme, inline or by reference. */
 function relativeLinks(page) {
-  const prose = page.replace(FENCE, '').replace(/`[^`\n]*`/g, '');
-  return [...prose.matchAll(/\]\(([^)\s]+)[^)]*\)|^\[[^\]]+\]: (\S+)/gm)]
+  const text = prose(page).replace(SPAN, '');
+  return [...text.matchAll(/\]\(([^)\s]+)[^)]*\)|^\[[^\]]+\]: (\S+)/gm)]
     .map(([, inline, reference]) => inline ?? reference)
     .filter((target) => !/^[a-z]+:/.test(target));
 }
@@ -21,7 +32,7 @@ function relativeLinks(page) {
 /** The anchors that GitHub gives the headings. */
 function anchors(page) {
   const seen = new Map();
-  return [...page.replace(FENCE, '').matchAll(/^#+ (.*)/gm)].map(([, heading]) => {
+  return [...prose(page).matchAll(/^#+ (.*)/gm)].map(([, heading]) => {
     const slug = heading
       .toLowerCase()
       .replace(/[^\p{L}\p{N}_ -]/gu, '')
@@ -32,4 +43,4 @@ function anchors(page) {
   });
 }
 
-module.exports = { anchors, codeBlocks, relativeLinks };
+module.exports = { anchors, codeBlocks, codeSpans, relativeLinks };

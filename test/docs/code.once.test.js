@@ -1,22 +1,16 @@
 // Each js or ts block in the docs is a whole program, and must run cleanly as it is printed.
+// What follows `// =>` on its lines must be the lines that it prints, in order.
 const fs = require('node:fs');
 const path = require('node:path');
 const { scratchDirectory } = require('../support/cleanup');
 const { runNode } = require('../support/command');
 const { describeWithRedis } = require('../support/redis');
-const { anchors, codeBlocks, relativeLinks } = require('./markdown');
+const { codeBlocks } = require('./markdown');
+const { PAGES, ROOT, read } = require('./pages');
 
-const ROOT = path.resolve(__dirname, '../..');
 const EXTENSIONS = { js: 'js', javascript: 'js', cjs: 'js', mjs: 'js', ts: 'ts', typescript: 'ts' };
 
-const read = (file) => fs.readFileSync(path.resolve(ROOT, file), 'utf8').replaceAll('\r\n', '\n');
-const pages = ['.', 'docs']
-  .flatMap((parent) =>
-    fs.readdirSync(path.join(ROOT, parent)).map((file) => path.posix.join(parent, file)),
-  )
-  .filter((file) => file.endsWith('.md'));
-
-const programs = pages.flatMap((page) =>
+const programs = PAGES.flatMap((page) =>
   codeBlocks(read(page))
     .filter(({ language }) => language in EXTENSIONS)
     .map(({ language, code, line }) => {
@@ -59,47 +53,27 @@ describe('code', () => {
     expect(typeErrors).toBe('');
   });
 
-  async function expectToRun(file, env) {
+  async function expectToRun({ file, code: source }, env) {
     const script = path.join(directory, file.replace(/ts$/, 'js'));
     const options = { cwd: scratchDirectory(), timeout: 20_000, env };
-    const { code, stderr } = await runNode([script], options);
+    const { code, stdout, stderr } = await runNode([script], options);
     expect(code === 0 ? 'ok' : `ended with ${code}\n${stderr}`).toBe('ok');
+
+    const promised = [...source.matchAll(/\/\/ => (.*)/g)].map(([, line]) => line);
+    const printed = stdout.split('\n');
+    expect(printed.filter((line) => promised.includes(line))).toEqual(promised);
   }
 
-  test.each(programs.filter((program) => !needsRedis(program)))('$place runs', ({ file }) =>
-    expectToRun(file),
+  test.each(programs.filter((program) => !needsRedis(program)))('$place runs', (program) =>
+    expectToRun(program),
   );
 
   describeWithRedis('with Redis', (redis) => {
-    test.each(programs.filter(needsRedis))('$place runs', async ({ file, code }) => {
+    test.each(programs.filter(needsRedis))('$place runs', async (program) => {
       // Otherwise it would write to whichever Redis has the default port.
-      expect(code).toContain('process.env.REDIS_URL');
+      expect(program.code).toContain('process.env.REDIS_URL');
       const { host, port } = redis().options;
-      await expectToRun(file, { REDIS_URL: `redis://${host}:${port}` });
+      await expectToRun(program, { REDIS_URL: `redis://${host}:${port}` });
     });
   });
-});
-
-test.each(pages)('the links in %s lead somewhere', (page) => {
-  const broken = relativeLinks(read(page)).filter((link) => {
-    const [file, anchor] = link.split('#').map(decodeURIComponent);
-    const target = path.join(ROOT, file ? path.join(path.dirname(page), file) : page);
-    if (!fs.existsSync(target)) return true;
-    return anchor && target.endsWith('.md') && !anchors(read(target)).includes(anchor);
-  });
-  expect(broken).toEqual([]);
-});
-
-test('blocks, links and headings are found in a page', () => {
-  const page = [
-    '# `X.open()` and more',
-    '[a](a.md#top) [b](https://example.com) `c[0](d)`',
-    '  ```js',
-    '  # e[0](f)',
-    '  ```',
-    '[g]: ../g.md',
-  ].join('\n');
-  expect(codeBlocks(page)).toEqual([{ language: 'js', code: '  # e[0](f)\n', line: 3 }]);
-  expect(relativeLinks(page)).toEqual(['a.md#top', '../g.md']);
-  expect(anchors(page)).toEqual(['xopen-and-more']);
 });
