@@ -6,5 +6,8 @@ const { main, run, tool } = require('./setup/process');
 
 main(() => {
   setUp(['examples', 'bench'], { addon: false });
-  run('checking scripts/', process.execPath, [tool('typescript', 'tsc'), '--project', 'scripts']);
+  // The types of the Redis clients take too long to check for `npm test`.
+  for (const project of ['scripts', 'test/types/clients']) {
+    run(`checking ${project}/`, process.execPath, [tool('typescript', 'tsc'), '-p', project]);
+  }
 });
