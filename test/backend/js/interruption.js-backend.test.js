@@ -17,8 +17,8 @@ function imagesDuring({ table, segment, shape }, action) {
 }
 
 /** The image's locks name this thread, which therefore takes them over without waiting. */
-function revive(image, shape) {
-  return joinTable(bufferOf(image), shape);
+function revive(image, shape, spareBuffer) {
+  return joinTable(bufferOf(image, spareBuffer), shape);
 }
 
 /** For each shard, its entries with whether they expire. */
@@ -64,7 +64,7 @@ function checkEveryStore(subject, write, assertAllowed) {
     // Wherever repair is stopped, repairing again ends in the same entries and the same heap.
     const whole = repair.at(-1);
     for (const stop of repair) {
-      const again = revive(stop, subject.shape);
+      const again = revive(stop, subject.shape, survivor.segment.buffer);
       again.table.size();
       const start = again.segment.memory().byteOffset;
       for (const { layout } of again.table.shards) {

@@ -8,10 +8,17 @@ const BULK_STORES = new Set(['copyWithin', 'fill', 'set', 'latin1Write', 'ucs2Wr
  */
 function storeImages(buffer, action) {
   const images = [];
-  const copy = () => Buffer.from(new Uint8Array(buffer));
+  const live = Buffer.from(buffer);
+  const copy = () => {
+    const image = Buffer.allocUnsafe(live.length);
+    live.copy(image);
+    return image;
+  };
+  // Stopping after a store that changed nothing is the same as stopping before it.
+  const record = () => void (images.at(-1)?.equals(live) || images.push(copy()));
   const bulkStore = (store) => {
     const torn = copy();
-    images.push(copy());
+    record();
     store();
     const after = copy();
     const changed = [];
@@ -22,7 +29,7 @@ function storeImages(buffer, action) {
   const watch = (view) =>
     new Proxy(view, {
       set(_, index, value) {
-        images.push(copy());
+        record();
         view[index] = value;
         return true;
       },
@@ -40,10 +47,9 @@ function storeImages(buffer, action) {
   return [...images, copy()];
 }
 
-/** Shared memory with an image's contents. */
-function bufferOf(image) {
-  const buffer = new SharedArrayBuffer(image.length);
-  new Uint8Array(buffer).set(image);
+/** Shared memory with an image's contents. Hot loops pass a `buffer` that they are done with. */
+function bufferOf(image, buffer = new SharedArrayBuffer(image.length)) {
+  image.copy(Buffer.from(buffer));
   return buffer;
 }
 
