@@ -3,6 +3,7 @@ const { setTimeout: sleep } = require('node:timers/promises');
 const { SharedCache, SingleFlight } = require('shmkit');
 const { track } = require('../support/cleanup');
 const { range } = require('../support/fill');
+const { until } = require('../support/until');
 
 function pair(options, Structure = SharedCache) {
   const first = track(new Structure({ maxBytes: '1MB', ...options }));
@@ -19,10 +20,6 @@ function held() {
 
 const failure = (promise) => promise.then(() => 'no failure').catch((error) => error);
 const unused = () => Promise.reject(new Error('this loader must not run'));
-
-async function until(condition) {
-  while (!condition()) await sleep(2);
-}
 
 describe.each([
   ['fetch', SharedCache],

@@ -1,13 +1,9 @@
 // docs/redis.md works out Redis's load from these counts. Here the server confirms them.
-const { setTimeout: sleep } = require('node:timers/promises');
 const { SharedCache } = require('shmkit');
 const { TieredCache } = require('shmkit/redis');
 const { track } = require('../../support/cleanup');
 const { describeWithRedis } = require('../../support/redis');
-
-async function until(condition) {
-  while (!(await condition())) await sleep(2);
-}
+const { until } = require('../../support/until');
 
 describeWithRedis('the commands that a TieredCache costs', (redis) => {
   /** A host whose pings are too rare to be counted. */
