@@ -7,16 +7,13 @@ import {
   type Rows,
 } from '../ordered';
 import { Condition, type Payload, type Refusal } from '../table';
-import { type Addon, CLOSED, type Resource } from './addon';
+import type { Addon } from './addon';
 import { unloadRows } from './rows';
 import type { NativeSegment } from './segment';
+import { NativeStructure } from './structure';
 
 /** Each method is one call into the addon, and then those that fetch its rows. */
-export class NativeOrdered implements Ordered {
-  readonly lastTag: Uint8Array;
-  private readonly addon: Addon;
-  private id: Resource;
-
+export class NativeOrdered extends NativeStructure implements Ordered {
   constructor(
     addon: Addon,
     lastTag: Uint8Array,
@@ -24,9 +21,8 @@ export class NativeOrdered implements Ordered {
     { order, maxEntryBytes }: OrderedShape,
     lockTimeout: number,
   ) {
-    this.lastTag = lastTag;
-    this.addon = addon;
-    this.id = addon.orderedOpen(segment.resource, order, maxEntryBytes, lockTimeout);
+    const id = addon.orderedOpen(segment.resource, order, maxEntryBytes, lockTimeout);
+    super(addon, lastTag, id);
   }
 
   get(key: OrderedKey): Payload | undefined {
@@ -105,10 +101,5 @@ export class NativeOrdered implements Ordered {
 
   stats(): OrderedStats {
     return this.addon.orderedStats(this.id);
-  }
-
-  close(): void {
-    this.addon.close(this.id);
-    this.id = CLOSED;
   }
 }

@@ -1,15 +1,13 @@
 import { Offer, type Queue, type QueueShape, type QueueStats } from '../queue';
 import type { Payload } from '../table';
-import { type Addon, CLOSED, type Resource } from './addon';
+import type { Addon } from './addon';
 import type { NativeSegment } from './segment';
+import { NativeStructure } from './structure';
 
 /** Each method is one call into the addon. */
-export class NativeQueue implements Queue {
-  readonly lastTag: Uint8Array;
+export class NativeQueue extends NativeStructure implements Queue {
   readonly lastLease = new Uint32Array(new SharedArrayBuffer(8));
   private readonly receipt = new Uint8Array(this.lastLease.buffer);
-  private readonly addon: Addon;
-  private id: Resource;
 
   constructor(
     addon: Addon,
@@ -18,9 +16,8 @@ export class NativeQueue implements Queue {
     { cells, max, maxAttempts }: QueueShape,
     lockTimeout: number,
   ) {
-    this.lastTag = lastTag;
-    this.addon = addon;
-    this.id = addon.queueOpen(segment.resource, cells, max, maxAttempts, lockTimeout);
+    const id = addon.queueOpen(segment.resource, cells, max, maxAttempts, lockTimeout);
+    super(addon, lastTag, id);
   }
 
   offer(tag: number, value: Payload): Offer {
@@ -60,10 +57,5 @@ export class NativeQueue implements Queue {
 
   stats(): QueueStats {
     return this.addon.queueStats(this.id);
-  }
-
-  close(): void {
-    this.addon.close(this.id);
-    this.id = CLOSED;
   }
 }
