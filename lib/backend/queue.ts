@@ -24,9 +24,6 @@ export const CELL_COST_BYTES = CELL_BYTES + 8;
 /** What a message takes in its first cell, ahead of its stored bytes. */
 export const MESSAGE_HEADER_BYTES = 28;
 
-/** The most cells in a queue. */
-export const MAX_CELLS = 2 ** 25;
-
 /** Everything that decides how a queue behaves. All participants must pass the same. */
 export interface QueueShape {
   /** At least one. The payload is `CONTROL_BYTES + cells * CELL_COST_BYTES` long. */

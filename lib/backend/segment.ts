@@ -85,7 +85,7 @@ export interface SegmentProvider {
 export type FileState = 'in-use' | 'busy' | 'leftover' | 'foreign';
 
 /** What can be told of a named segment without joining it. */
-export interface FileReport {
+interface FileReport {
   readonly state: FileState;
   /** How many threads have it open. */
   readonly participants: number;

@@ -1,6 +1,7 @@
 import { CELL_COST_BYTES } from '../backend/queue';
+import type { CodecOptions } from '../collections/key-value-structure';
 import { checkInteger } from '../core/checks';
-import { type Codec, ValueCodec } from '../core/codec';
+import { ValueCodec } from '../core/codec';
 import type { Handle } from '../core/handle';
 import { byHandle, byName, join } from '../core/join';
 import {
@@ -19,15 +20,13 @@ import { QUEUE_KIND } from './queue-layout';
 import { QueueStore } from './queue-store';
 
 /** Options of a {@link SharedQueue}. All who share one must give the same limits. */
-export interface SharedQueueOptions<T> extends SharedOptions {
+export interface SharedQueueOptions<T> extends SharedOptions, CodecOptions<T> {
   /** All the memory that it takes, from 8 KB to 2 GB. It is reserved at once. */
   maxBytes: Size;
   /** The most messages, whether waiting, leased or dead. Default: as many as fit. */
   max?: number;
   /** A message that comes back from this many leases is a dead letter. Default: no limit. */
   maxAttempts?: number;
-  /** Replaces the default way of storing messages. Give it to every object that reads them. */
-  codec?: Codec<T>;
 }
 
 /** The figures of a {@link SharedQueue}. */
@@ -41,8 +40,6 @@ export interface QueueStats extends SharedStats {
   /** Milliseconds since the oldest message that waits was added, or 0. */
   oldestAge: number;
 }
-
-type ReaderOptions<T> = Pick<SharedQueueOptions<T>, 'codec'>;
 
 /**
  * A bounded FIFO in shared memory, for any number of producers and consumers. When it is full it
@@ -64,14 +61,14 @@ export class SharedQueue<T = unknown> extends SharedStructure implements AsyncIt
   }
 
   /** Attaches to the queue of that name, or throws `NOT_FOUND`. */
-  static open<T = unknown>(name: string, options?: OpenOptions & ReaderOptions<T>): SharedQueue<T> {
+  static open<T = unknown>(name: string, options?: OpenOptions & CodecOptions<T>): SharedQueue<T> {
     return new this<T>(byName(name, options));
   }
 
   /** Attaches to the queue that a handle came from. */
   static from<T = unknown>(
     handle: Handle,
-    options?: FromOptions & ReaderOptions<T>,
+    options?: FromOptions & CodecOptions<T>,
   ): SharedQueue<T> {
     return new this<T>(byHandle(handle, options));
   }

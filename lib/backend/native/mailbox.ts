@@ -1,7 +1,7 @@
 import type { Addon, Resource } from './addon';
 
 /** Where the addon leaves word for this thread's JavaScript. */
-export interface Mailbox {
+interface Mailbox {
   /** Element 0 is the tag of the value that was last read. */
   readonly lastTag: Uint8Array;
   /** Whom to tell when the word of a watched signal changes. */

@@ -1,7 +1,7 @@
 import type { Segment } from '../../segment';
 
 /** A Buffer, with the methods behind `toString` and `write`, which skip their argument parsing. */
-export interface Bytes extends Buffer {
+interface Bytes extends Buffer {
   latin1Slice(start: number, end: number): string;
   ucs2Slice(start: number, end: number): string;
   latin1Write(text: string, offset: number, length: number): number;

@@ -35,7 +35,7 @@ export interface Repairable {
 }
 
 /** Who is told of take-overs. */
-export interface RecoveryCounter {
+interface RecoveryCounter {
   countRecovery(): void;
 }
 
