@@ -12,7 +12,10 @@ const { ADDON } = require('./scripts/setup/addon');
 
 const hasAddon = fs.existsSync(path.join(__dirname, ADDON));
 if (!hasAddon) {
-  if (process.env.CI) throw new Error(`${ADDON} is not built, and CI must test both backends`);
+  // Windows has only the fallback.
+  if (process.env.CI && process.platform !== 'win32') {
+    throw new Error(`${ADDON} is not built, and CI must test both backends`);
+  }
   console.error(
     `\nNATIVE TESTS ARE SKIPPED: ${ADDON} is not built. Only the fallback is tested.\n`,
   );
