@@ -48,8 +48,18 @@ function aimFor(errorRate: number): number {
   return (errorRate >= 1e-4 ? 0.5 : 0.25) * errorRate;
 }
 
-/** The shape of a filter that keeps to its error rate at its capacity. */
-export function shapeFor({ capacity, errorRate }: BloomLayout, cellBits: 1 | 4): BloomShape {
+/** How many parts an error rate takes, and the keys that each block can then have. */
+interface Plan {
+  readonly errorRate: number;
+  readonly parts: number;
+  readonly load: number;
+}
+
+/** The search is slow, and opening one filter asks for its shape several times. */
+let lastPlan: Plan | undefined;
+
+function planFor(errorRate: number): Plan {
+  if (lastPlan?.errorRate === errorRate) return lastPlan;
   const aim = aimFor(errorRate);
   let parts = 1;
   let load = greatestLoad(parts, aim);
@@ -58,6 +68,12 @@ export function shapeFor({ capacity, errorRate }: BloomLayout, cellBits: 1 | 4):
     if ((parts + 1) / next > (WORTH_A_PART * parts) / load) break;
     load = next;
   }
+  return (lastPlan = { errorRate, parts, load });
+}
+
+/** The shape of a filter that keeps to its error rate at its capacity. */
+export function shapeFor({ capacity, errorRate }: BloomLayout, cellBits: 1 | 4): BloomShape {
+  const { parts, load } = planFor(errorRate);
   // Few blocks can fill unevenly. Room for some more keys covers such luck.
   const keys = capacity + 3 * Math.sqrt(capacity);
   return { parts, blocks: Math.ceil(keys / load), cellBits };
