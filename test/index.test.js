@@ -75,6 +75,14 @@ test('exports the public names and no others', () => {
   expect(Object.keys(shmkit).sort()).toEqual(EXPORTS);
 });
 
+test.each([
+  ['shmkit/express-rate-limit', ['SharedStore']],
+  ['shmkit/keyv', ['KeyvShared']],
+  ['shmkit/redis', ['RedisRateLimiter', 'TieredCache', 'replicate']],
+])('%s exports its names and no others', (entry, names) => {
+  expect(Object.keys(require(entry)).sort()).toEqual(names);
+});
+
 test('backend says which is in use, and why it is not the addon', () => {
   const rest = isNative ? {} : { reason: expect.stringContaining('SHMKIT_BACKEND') };
   const name = globalThis.SHMKIT_TEST_BACKEND;

@@ -195,15 +195,18 @@ testIf(process.platform === 'linux' && succeeds('cc', '--version'))(
     const seen = await run({ env: { LD_PRELOAD: library } }, ({ shmkit }) => {
       const day = 86_400_000;
       const map = new shmkit.SharedMap({ maxBytes: '16KB' }).set('key', 1, { ttl: 30 * day });
+      const limiter = new shmkit.RateLimiter({ limit: 1, window: 30 * day, maxKeys: 8 });
+      limiter.consume('key');
       const start = Date.now();
       return [40, -40].map((days) => {
         process.env.STEP_CLOCK_SECONDS = String(days * 86_400);
-        return [Date.now() - start, map.ttl('key')].map((ms) => Math.round(ms / day));
+        const spans = [Date.now() - start, map.ttl('key'), limiter.consume('key').retryAfter];
+        return spans.map((ms) => Math.round(ms / day));
       });
     });
     expect(seen).toEqual([
-      [40, 30],
-      [-40, 30],
+      [40, 30, 30],
+      [-40, 30, 30],
     ]);
   },
 );
