@@ -8,9 +8,6 @@ import type { Condition, Payload, Refusal } from './table';
 /** The signal of those who wait for an entry. Notified by each `put` under {@link Order.Priority}. */
 export const ARRIVAL_OFFSET = 0;
 
-/** The least payload that an ordered collection can work with. */
-export const MIN_ORDERED_BYTES = 48 * 1024;
-
 /** The largest payload that it can address. */
 export const MAX_ORDERED_BYTES = 2 ** 31;
 

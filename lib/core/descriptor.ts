@@ -30,7 +30,7 @@ export interface Kind<L extends Layout = Layout> {
 }
 
 /** What a segment says that it holds. */
-export interface Descriptor<L extends Layout> extends Configuration<L> {
+interface Descriptor<L extends Layout> extends Configuration<L> {
   readonly kind: string;
   readonly version: number;
 }

@@ -7,7 +7,7 @@ import type { SharedStats } from './shared-structure';
 import { closedStandIn, type Storage, type ViewClass } from './storage';
 
 /** What one object has settled on by joining a segment. */
-export interface Terms<L extends Layout> {
+interface Terms<L extends Layout> {
   readonly kindName: string;
   readonly name: string | undefined;
   readonly layout: L;

@@ -24,18 +24,22 @@ export abstract class PermitLock extends SharedStructure implements Lock {
     this.#gate = new Gate(member, this.#permits);
   }
 
+  /** Takes it if that needs no waiting. */
   tryAcquire(): Guard | undefined {
     return this.#gate.tryAcquire();
   }
 
+  /** Waits for it. One thread's waits are served in order; one that gives up has taken nothing. */
   acquire(options?: WaitOptions): Promise<Guard> {
     return this.#gate.acquire(options);
   }
 
+  /** Blocks until it has it. Throws a `TypeError` if it could only wait for this very thread. */
   acquireSync(options?: WaitOptions): Guard {
     return this.#gate.acquireSync(options);
   }
 
+  /** Holds it until `fn` has returned or thrown, and until a promise that it returns has settled. */
   run<T>(fn: (guard: Guard) => T, options?: WaitOptions): Promise<Awaited<T>> {
     return this.#gate.run(fn, options);
   }

@@ -52,7 +52,7 @@ const RACES_BEFORE_TURNSTILE = 3;
 const BEYOND_LATIN1 = /[\u0100-\uffff]/;
 
 /** What a cell held at one moment. */
-export interface Snapshot {
+interface Snapshot {
   readonly version: number;
   readonly tag: number;
   readonly payload: Payload;

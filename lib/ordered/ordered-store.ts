@@ -10,7 +10,7 @@ import type { Membership } from '../core/membership';
 import { checkSize } from '../core/size';
 
 /** The options that all users of an ordered structure must agree on. */
-export type OrderedLayout = { maxBytes: number };
+type OrderedLayout = { maxBytes: number };
 
 const LEAST_BYTES = 64 * 1024;
 

@@ -18,7 +18,9 @@ export interface SortedSetOptions extends SharedOptions {
 
 /** An entry of a {@link SortedSet}. */
 export interface ScoredMember {
+  /** Unique in the set. Members of equal score are in the order of their UTF-8 bytes. */
   member: string;
+  /** What the set is ordered by. */
   score: number;
 }
 

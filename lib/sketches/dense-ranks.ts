@@ -4,7 +4,7 @@
 import { maxRank } from './registers';
 
 /** Makes the error for input that is damaged. */
-export type Corrupt = (reason: string) => Error;
+type Corrupt = (reason: string) => Error;
 
 /** How long `2 ** precision` registers are, once packed. */
 export function denseBytes(precision: number): number {

@@ -54,7 +54,7 @@ const PN_COUNTER: Kind<Counts> = {
 };
 
 /** What the two counters have in common. */
-export abstract class CrdtCounter extends Crdt {
+abstract class CrdtCounter extends Crdt {
   readonly #replica: Replica<Counts>;
 
   /** @internal */

@@ -18,6 +18,7 @@ export interface CrdtJSON {
   type: string;
   /** The version of the format. */
   version: number;
+  /** The state, in fields that depend on the class. */
   [field: string]: unknown;
 }
 

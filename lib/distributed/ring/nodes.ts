@@ -10,7 +10,7 @@ export type RingNode =
   | { readonly name: string; readonly weight?: number };
 
 /** @internal A name, and its weight if one was given. */
-export type CheckedNode = [name: string, weight: number | undefined];
+type CheckedNode = [name: string, weight: number | undefined];
 
 /** @internal Accepts a node's name. */
 export function checkName(name: unknown): string {

@@ -53,7 +53,7 @@ export interface Mark extends Request {
 }
 
 /** A write, and the id in its message. */
-export interface Write extends Request {
+interface Write extends Request {
   readonly id: number;
 }
 

@@ -97,6 +97,7 @@ export class Metrics extends SharedStructure {
     return renderFamilies(this.#openStore()) + this.#tracker.render();
   }
 
+  /** The memory in use, and the number of series. */
   override stats(): MetricsStats {
     const store = this.#openStore();
     const series = store.records().filter((record) => store.note(record) === '').length;

@@ -28,7 +28,7 @@ export function mostStores(nodes: number): number {
 }
 
 /** Negative if a node comes before what is sought, positive if after it, and 0 if it is that. */
-export type Comparison = (node: number) => number;
+type Comparison = (node: number) => number;
 
 /** A sequence of nodes, each with three words at `links` from its address. Nothing here commits. */
 export class RankTree {
