@@ -1,7 +1,7 @@
 import type { Key, TableStats } from '../backend/table';
 import { checkKey } from '../core/keys';
 import { type SharedStats, SharedStructure, SUMMARY } from '../core/shared-structure';
-import { snapshots } from '../core/snapshots';
+import { snapshots } from './snapshots';
 import type { TableStore } from './table-store';
 
 /** The figures of a set, and the first of those of a map or cache. */

@@ -1,6 +1,6 @@
 import type { CollectionStats } from '../collections/keyed-structure';
+import { snapshots } from '../collections/snapshots';
 import { SharedStructure, SUMMARY } from '../core/shared-structure';
-import { snapshots } from '../core/snapshots';
 import type { OrderedStore } from './ordered-store';
 
 /** What a sorted set, a sorted map and a priority queue have in common. */
