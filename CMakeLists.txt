@@ -35,7 +35,6 @@ file(GLOB_RECURSE tests RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS test/na
 
 set(kernels ${core} ${tests})
 list(FILTER kernels INCLUDE REGEX "/arrays/")
-list(FILTER kernels EXCLUDE REGEX "/row_appender")
 if(CMAKE_CROSSCOMPILING)
   # Only the kernels differ by architecture, and an emulator cannot trace stores as the rest need.
   set(core ${kernels})

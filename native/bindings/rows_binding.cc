@@ -4,13 +4,13 @@
 #include <utility>
 #include <vector>
 
-#include "arrays/row_appender.h"
 #include "bindings/segment_binding.h"
+#include "columns/row_appender.h"
 
 namespace shmkit::bindings {
 namespace {
 
-using arrays::ColumnPlace;
+using columns::ColumnPlace;
 
 struct RowsResource : Resource {
   static constexpr Kind kKind = Kind::kRows;
@@ -22,7 +22,7 @@ struct RowsResource : Resource {
         appender(owner->segment(), capacity, std::move(columns), timeout) {}
 
   std::shared_ptr<SegmentResource> owner;
-  arrays::RowAppender appender;
+  columns::RowAppender appender;
 };
 
 // (segment, capacity, places, lockTimeout)

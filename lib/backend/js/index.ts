@@ -1,5 +1,5 @@
 import type { Backend } from '../backend';
-import { JsRowAppender } from './arrays/row-appender';
+import { JsRowAppender } from './columns/row-appender';
 import { JsOrdered } from './ordered/ordered';
 import { JsQueue } from './queue/queue';
 import { MAX_PAYLOAD_BYTES } from './segment/layout';

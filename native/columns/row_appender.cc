@@ -1,9 +1,9 @@
-#include "arrays/row_appender.h"
+#include "columns/row_appender.h"
 
 #include <cstring>
 #include <utility>
 
-namespace shmkit::arrays {
+namespace shmkit::columns {
 
 RowAppender::RowAppender(Segment& segment, uint32_t capacity, std::vector<ColumnPlace> columns,
                          uint64_t timeout_micros)
@@ -64,4 +64,4 @@ void RowAppender::Write(const ColumnPlace& column, uint32_t index, const uint8_t
   if (((Load(word) & bit) != 0) != (*value != 0)) __atomic_fetch_xor(&word, bit, kRelaxed);
 }
 
-}  // namespace shmkit::arrays
+}  // namespace shmkit::columns

@@ -12,7 +12,7 @@
 #include "segment/segment.h"
 #include "sync/robust_lock.h"
 
-namespace shmkit::arrays {
+namespace shmkit::columns {
 
 struct ColumnPlace {
   uint32_t offset;  // In the payload; a multiple of eight.
@@ -44,4 +44,4 @@ class RowAppender {
   uint64_t timeout_micros_;
 };
 
-}  // namespace shmkit::arrays
+}  // namespace shmkit::columns

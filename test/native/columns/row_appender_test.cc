@@ -1,4 +1,4 @@
-#include "arrays/row_appender.h"
+#include "columns/row_appender.h"
 
 #include <doctest/doctest.h>
 
@@ -12,7 +12,7 @@
 namespace shmkit::test {
 namespace {
 
-using arrays::RowAppender;
+using columns::RowAppender;
 
 constexpr uint32_t kCapacity = 4;
 constexpr uint32_t kIds = 256;
