@@ -5,6 +5,7 @@ import { checkArray } from './plain-search';
 import { checkTarget } from './targets';
 import type * as Bisect from './typed/bisect';
 
+/** An array of numbers or of bigints, typed or plain. */
 type Numeric = TypedArray | readonly number[] | readonly bigint[];
 
 let plain: typeof Bisect | undefined;

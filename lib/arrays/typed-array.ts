@@ -22,7 +22,7 @@ export const ARRAY_TYPES = {
 } as const;
 
 /** The typed array for each name of an element type. */
-export interface ArrayOfType {
+export type ArrayOfType = {
   int8: Int8Array;
   uint8: Uint8Array;
   int16: Int16Array;
@@ -33,7 +33,7 @@ export interface ArrayOfType {
   uint64: BigUint64Array;
   float32: Float32Array;
   float64: Float64Array;
-}
+};
 
 /** The name of an element type. */
 export type ElementType = keyof ArrayOfType;

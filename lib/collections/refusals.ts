@@ -3,7 +3,7 @@ import { MAX_KEY_BYTES, type Refusal } from '../backend/table';
 import { formatSize } from '../core/size';
 
 /** The structure that refused a write, as its error describes it. */
-export interface Refuser {
+interface Refuser {
   readonly label: string;
   readonly maxBytes: number;
   readonly maxEntryBytes: number;

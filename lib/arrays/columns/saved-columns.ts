@@ -24,13 +24,13 @@ const FORMAT: SavedFormat = { kind: 'Columns', version: 1 };
 const MAX_BYTES = 2 ** 32;
 
 /** The size of a table. */
-export interface Extent {
+interface Extent {
   readonly capacity: number;
   readonly length: number;
 }
 
 /** A saved table whose header is sound, and whose rows are all there. */
-export interface SavedColumns extends Extent {
+interface SavedColumns extends Extent {
   readonly schema: Schema;
   /** Copies the rows into the memory that `rowsOf` gives for each name. */
   fill(rowsOf: (name: string) => TypedArray): void;

@@ -14,6 +14,7 @@ export type ColumnType = ElementType | 'bool';
 /** The type of each column, by name. */
 export type Schema = Readonly<Record<string, ColumnType>>;
 
+/** What a column of that type holds in each row. */
 type ValueOf<Type extends ColumnType> = Type extends ElementType ? ValueOfType<Type> : boolean;
 
 /** A row of that schema: a bigint for 64-bit integers, a boolean for `'bool'`, else a number. */
@@ -29,7 +30,7 @@ export interface Field extends ColumnPlace {
 }
 
 /** An entry for each column, so that a schema matches itself in any order. */
-export type ColumnsLayout = { readonly capacity: number } & Record<`schema.${string}`, ColumnType>;
+type ColumnsLayout = { readonly capacity: number } & Record<`schema.${string}`, ColumnType>;
 
 const PREFIX = 'schema.';
 

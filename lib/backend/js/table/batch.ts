@@ -8,7 +8,7 @@ import type { Journal } from '../sync/journal';
 import { Entry, Meta, State } from './layout';
 
 /** What settling does with the listed entries. None of these commits. */
-export interface BatchTarget {
+interface BatchTarget {
   /** Links a staged entry, in the place of any that has its key. */
   publish(entry: number): void;
   /** Frees a staged entry. */
