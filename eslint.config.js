@@ -4,42 +4,7 @@ const js = require('@eslint/js');
 const { defineConfig, globalIgnores } = require('eslint/config');
 const globals = require('globals');
 const tseslint = require('typescript-eslint');
-
-/** The directories of lib/, lowest layer first. A file imports from its own layer and below. */
-const LAYERS = [
-  ['backend'],
-  ['core'],
-  ['waiting'],
-  ['atomics', 'collections', 'loading', 'queues', 'locks', 'arrays', 'sketches'],
-  ['service'],
-  ['adapters', 'cli', 'distributed'],
-];
-
-/** Forbids `import`, `export from` and `require` of the paths that match. */
-function forbid(pattern, message) {
-  // A selector's regular expression cannot hold a slash, even an escaped one.
-  const regex = `/${pattern.replaceAll('/', '\\x2F')}/`;
-  return [
-    { selector: `Literal.source[value=${regex}]`, message },
-    { selector: `CallExpression[callee.name="require"] > Literal[value=${regex}]`, message },
-  ];
-}
-
-const layering = LAYERS.map((directories, level) => {
-  const above = [...LAYERS.slice(level + 1).flat(), 'index'];
-  const upward = forbid(
-    `^(\\.\\./)+(${above.join('|')})(/|\\.js$|$)|^shmkit(/|$)`,
-    'Imports point one way: adapters, cli, distributed -> service -> facades -> waiting -> core -> backend.',
-  );
-  const oneBackend = forbid(
-    '/backend/(js|native)',
-    'Use the backend interface: only the loader knows which backend it has.',
-  );
-  return {
-    files: directories.map((directory) => `lib/${directory}/**/*.ts`),
-    rules: { 'no-restricted-syntax': ['error', ...upward, ...(level > 0 ? oneBackend : [])] },
-  };
-});
+const layering = require('./scripts/lint/layering-rule');
 
 module.exports = defineConfig(
   globalIgnores(['.cache/', 'build/', 'dist/', 'out/', 'prebuilds/']),
@@ -68,7 +33,11 @@ module.exports = defineConfig(
       '@typescript-eslint/no-unused-vars': 'off',
     },
   },
-  layering,
+  {
+    files: ['lib/**/*.{js,cjs,mjs,ts,cts,mts}'],
+    plugins: { shmkit: { rules: { layering } } },
+    rules: { 'shmkit/layering': 'error' },
+  },
   {
     files: ['test/**/*.js'],
     languageOptions: { globals: { ...globals.jest, SHMKIT_TEST_BACKEND: 'readonly' } },
