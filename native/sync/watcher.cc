@@ -78,6 +78,7 @@ void Watcher::ReportChanges() {
 #ifdef SHMKIT_PORTABLE
 
 void Watcher::Run() {
+  static_cast<void>(reach_);  // Only a futex has one.
   os::Backoff backoff;
   std::unique_lock lock(mutex_);
   while (!stopping_) {

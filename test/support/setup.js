@@ -14,7 +14,9 @@ function setVariable(name, value) {
   for (const environment of environments) environment[name] = value;
 }
 
-const parent = fs.existsSync('/dev/shm') ? '/dev/shm' : os.tmpdir();
+// A portable build is for systems without /dev/shm, so it is tested on an ordinary file system.
+const hasShm = process.env.SHMKIT_PORTABLE !== '1' && fs.existsSync('/dev/shm');
+const parent = hasShm ? '/dev/shm' : os.tmpdir();
 const directory = path.join(parent, `shmkit-test-${process.pid}-${process.hrtime.bigint()}`);
 setVariable('SHMKIT_DIR', directory);
 if (globalThis.SHMKIT_TEST_BACKEND) setVariable('SHMKIT_BACKEND', globalThis.SHMKIT_TEST_BACKEND);
