@@ -12,12 +12,16 @@ export function checkName(value: unknown): string {
   return value;
 }
 
+function defaultParent(): string {
+  // macOS removes idle files from its other temporary directories, open or not.
+  if (process.platform === 'darwin') return '/var/tmp';
+  if (process.platform !== 'win32' && existsSync('/dev/shm')) return '/dev/shm';
+  return (require('node:os') as typeof import('node:os')).tmpdir();
+}
+
 /** The directory of named segments. Absolute, so that a handle survives a `chdir`. */
 export function segmentDirectory(): string {
   const chosen = process.env.SHMKIT_DIR;
   if (chosen) return resolve(chosen);
-  const parent = existsSync('/dev/shm')
-    ? '/dev/shm'
-    : (require('node:os') as typeof import('node:os')).tmpdir();
-  return join(parent, `shmkit-${process.geteuid?.() ?? 'user'}`);
+  return join(defaultParent(), `shmkit-${process.geteuid?.() ?? 'user'}`);
 }
