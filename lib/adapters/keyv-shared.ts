@@ -4,7 +4,7 @@ import type { KeyvStoreAdapter, StoredData } from 'keyv';
 import type { Key } from '../backend/table';
 import { MAX_TTL } from '../collections/expiry';
 import { SharedCache, type SharedCacheOptions } from '../collections/shared-cache';
-import { wrongType } from '../core/checks';
+import { checkIterable, wrongType } from '../core/checks';
 
 /** Options of `new KeyvShared`: those of the `SharedCache` behind it. */
 export type KeyvSharedOptions = SharedCacheOptions<unknown>;
@@ -13,7 +13,10 @@ export type KeyvSharedOptions = SharedCacheOptions<unknown>;
 const KEYS_PER_TURN = 4096;
 
 /** The length keeps the namespaces `a` and `a:b` apart. */
-const prefixOf = (namespace = ''): string => `${namespace.length}:${namespace}`;
+function prefixOf(namespace: unknown = ''): string {
+  if (typeof namespace !== 'string') throw wrongType('namespace', 'a string', namespace);
+  return `${namespace.length}:${namespace}`;
+}
 
 const isUnder = (prefix: string, key: Key): key is string =>
   typeof key === 'string' && key.startsWith(prefix);
@@ -40,12 +43,14 @@ export class KeyvShared extends EventEmitter implements KeyvStoreAdapter {
 
   /** The stored value of each key in turn. */
   async getMany<Value>(keys: string[]): Promise<StoredData<Value | undefined>[]> {
-    return this.cache.getMany(keys.map((key) => this.#stored(key))) as StoredData<Value>[];
+    const stored = Array.from(checkIterable('keys', keys), (key) => this.#stored(key));
+    return this.cache.getMany(stored) as StoredData<Value>[];
   }
 
   /** Stores a value for `ttl` milliseconds. Without one, or with 0, the cache's own `ttl` applies. */
   async set(key: string, value: unknown, ttl?: number): Promise<boolean> {
     const stored = this.#stored(key);
+    if (ttl != null && typeof ttl !== 'number') throw wrongType('ttl', 'a number', ttl);
     // Keyv takes any number, and a negative one means that the value has expired already.
     if (!ttl) this.cache.set(stored, value);
     else if (ttl < 0) this.cache.delete(stored);

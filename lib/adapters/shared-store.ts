@@ -2,7 +2,7 @@ import type { ClientRateLimitInfo, Options, Store } from 'express-rate-limit';
 import type { Key } from '../backend/table';
 import { MAX_TTL } from '../collections/expiry';
 import { SharedMap } from '../collections/shared-map';
-import { checkNumber, checkOptions } from '../core/checks';
+import { checkNumber, checkOptions, checkRecord } from '../core/checks';
 import { checkKey } from '../core/keys';
 import { checkName } from '../core/names';
 import type { OpenOptions } from '../core/shared-structure';
@@ -41,7 +41,8 @@ export class SharedStore implements Store {
   }
 
   /** Takes the window from the middleware, which calls this. */
-  init({ windowMs }: Pick<Options, 'windowMs'>): void {
+  init(options: Pick<Options, 'windowMs'>): void {
+    const { windowMs } = checkRecord('options', options);
     this.#window = { ttl: checkNumber('windowMs', windowMs, 1, MAX_TTL) };
   }
 

@@ -33,10 +33,15 @@ export function badNumber(label: string, allowed: string, value: unknown): Error
 
 const NO_OPTIONS: RawOptions = Object.freeze({});
 
-/** Accepts an object that is not an array, or `undefined` for an empty one. */
+/** Accepts an object that is not an array of any kind, or `undefined` for an empty one. */
 export function checkRecord(label: string, value: unknown): RawOptions {
   if (value === undefined) return NO_OPTIONS;
-  if (typeof value !== 'object' || value === null || Array.isArray(value)) {
+  if (
+    typeof value !== 'object' ||
+    value === null ||
+    Array.isArray(value) ||
+    ArrayBuffer.isView(value)
+  ) {
     throw wrongType(label, 'an object', value);
   }
   return value as RawOptions;
@@ -97,8 +102,9 @@ export function checkChoice<Name extends string>(
 
 /** Accepts an iterable. A string or bytes is refused: it is one key, passed where many belong. */
 export function checkIterable(label: string, value: unknown): Iterable<unknown> {
-  if (typeof value === 'object' && value !== null && Symbol.iterator in value) {
-    if (!isUint8Array(value)) return value as Iterable<unknown>;
+  if (typeof value === 'object' && value !== null && !isUint8Array(value)) {
+    const iterable = value as Iterable<unknown>;
+    if (typeof iterable[Symbol.iterator] === 'function') return iterable;
   }
   throw wrongType(label, 'an array or another iterable, but not a string or bytes', value);
 }

@@ -33,11 +33,23 @@ export interface Kind<L extends Layout = Layout> {
 interface Descriptor<L extends Layout> extends Configuration<L> {
   readonly kind: string;
   readonly version: number;
+  /** Covers the layout and the defaults, which a class takes on trust. Checked if it is there. */
+  readonly checksum?: number;
+}
+
+/** FNV-1a. A CRC would make the first constructor of every thread load zlib. */
+function checksumOf({ layout, defaults }: Configuration): number {
+  const text = JSON.stringify([layout, defaults]);
+  let hash = 0x811c9dc5;
+  for (let i = 0; i < text.length; i++) hash = Math.imul(hash ^ text.charCodeAt(i), 0x01000193);
+  return hash >>> 0;
 }
 
 /** The text by which a segment tells later users what it holds. A `nonce` makes it unique. */
 export function writeDescriptor(kind: Kind, configuration: Configuration, nonce?: string): string {
-  return JSON.stringify({ kind: kind.name, version: kind.version, ...configuration, nonce });
+  const { name, version } = kind;
+  const checksum = checksumOf(configuration);
+  return JSON.stringify({ kind: name, version, ...configuration, nonce, checksum });
 }
 
 /** What a descriptor says, or `undefined` if it is not one. */
@@ -85,7 +97,8 @@ export function readDescriptor<L extends Layout>(
           `shmkit uses version ${kind.version}. Run one release everywhere, or use another name.`,
       );
     }
-    if (kind.payloadBytes(found.layout) === segment.payloadBytes) return found;
+    const intact = found.checksum === undefined || found.checksum === checksumOf(found);
+    if (intact && kind.payloadBytes(found.layout) === segment.payloadBytes) return found;
   }
   throw new ShmkitError(
     'ERR_SHMKIT_CORRUPT',
