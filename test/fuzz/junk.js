@@ -98,6 +98,7 @@ const OBJECTS = {
     revoke();
     return proxy;
   },
+  '2 ** 60 paths through 60 arrays': () => range(60).reduce((inner) => [inner, inner], []),
   cycle() {
     const cycle = { list: [] };
     cycle.list.push(cycle);

@@ -17,6 +17,11 @@ function junkValues(addon) {
     for (const id of range(32)) attempt(() => addon.close(id));
     return 'value';
   };
+  const resizable = new ArrayBuffer(4096, { maxByteLength: 4096 });
+  const resize = () => {
+    resizable.resize(4096 - resizable.byteLength);
+    return 'value';
+  };
   // No string here is an absolute path, so no call can name a directory but the test's own.
   return [
     ...[undefined, null, true, false, Symbol('junk'), {}, () => {}, () => JSON.parse('{'), revoked],
@@ -24,7 +29,8 @@ function junkValues(addon) {
     ...[Infinity, -Infinity, 0n, -1n, 2n ** 64n, 1n << 600_000n],
     ...['', 'a', '\0', '\ud83d', 'x'.repeat(70_000), '\u0100'.repeat(40_000)],
     ...[[], [1], [null, 0, 1, 0], ['key', 99, 1, 0], new Array(2 ** 32 - 1), Object.freeze([])],
-    ...[withAccessor(() => JSON.parse('{')), withAccessor(closeAll)],
+    ...[withAccessor(() => JSON.parse('{')), withAccessor(closeAll), withAccessor(resize)],
+    ...[new Uint8Array(resizable), new Uint8Array(resizable, 8, 2000), new Int32Array(resizable)],
     ...[detached, new Uint8Array(0), Buffer.alloc(70_000), new Float64Array(3), new ArrayBuffer(8)],
     ...[shared, new Uint8Array(shared), new Uint8Array(shared, 1), new Uint8Array(shared, 8, 8)],
     ...[new DataView(shared), new Int32Array(shared), new Uint8Array(new SharedArrayBuffer(0))],
