@@ -1,7 +1,21 @@
 // V8's serialization format, for the values that no faster form can hold. This module is loaded on
 // first need, because node:v8 is slow to load.
+//
+// Bun has another engine. Its node:v8 has no serializer classes, and `serialize` writes that
+// engine's format, which is stored behind a mark so that neither runtime misreads the other.
 
-import { DefaultDeserializer, DefaultSerializer } from 'node:v8';
+import {
+  DefaultDeserializer,
+  DefaultSerializer,
+  deserialize as deserializeInBun,
+  serialize as serializeInBun,
+} from 'node:v8';
+import { ShmkitError } from '../backend/errors';
+
+const IN_BUN = process.versions.bun !== undefined;
+
+/** The first byte of what Bun wrote. V8's format starts with 0xff. */
+const BUN_MARK = 0;
 
 // A plain function, because Node calls it both with and without `new`.
 function cloneError(reason: string): TypeError {
@@ -33,8 +47,18 @@ class ValueDeserializer extends DefaultDeserializer {
   }
 }
 
+function serializeMarked(value: unknown): Uint8Array {
+  try {
+    return Buffer.concat([Uint8Array.of(BUN_MARK), serializeInBun(value)]);
+  } catch (error) {
+    const refused = error instanceof Error && error.name === 'DataCloneError';
+    throw refused ? cloneError(error.message) : error;
+  }
+}
+
 /** Turns a value into bytes, or throws a `TypeError`. */
 export function serialize(value: unknown): Uint8Array {
+  if (IN_BUN) return serializeMarked(value);
   const serializer = new ValueSerializer();
   serializer.writeHeader();
   serializer.writeValue(value);
@@ -43,6 +67,13 @@ export function serialize(value: unknown): Uint8Array {
 
 /** The reverse of {@link serialize}. The result shares no memory with `bytes`. */
 export function deserialize(bytes: Uint8Array): unknown {
+  if ((bytes[0] === BUN_MARK) !== IN_BUN) {
+    throw new ShmkitError(
+      'ERR_SHMKIT_MISMATCH',
+      `this value is in ${IN_BUN ? 'Node' : 'Bun'}'s own format. Between Node and Bun, store plain JSON data or use a codec.`,
+    );
+  }
+  if (IN_BUN) return deserializeInBun(bytes.subarray(1));
   const deserializer = new ValueDeserializer(bytes);
   deserializer.readHeader();
   return deserializer.readValue();
