@@ -1,6 +1,7 @@
 #include "bindings/segment_binding.h"
 
 #include <array>
+#include <cstdlib>
 #include <string_view>
 #include <unordered_set>
 #include <utility>
@@ -13,7 +14,9 @@ namespace {
 // process.exit() runs no cleanup hook on the main thread, but it does run this destructor.
 class OpenSegments {
  public:
-  ~OpenSegments() {
+  ~OpenSegments() { LeaveAll(); }
+
+  void LeaveAll() const noexcept {
     for (Segment* segment : segments) segment->Leave();
   }
 
@@ -21,6 +24,13 @@ class OpenSegments {
 };
 
 thread_local OpenSegments open_files;
+
+// On Linux, Bun ends a process with quick_exit, which runs no destructor either.
+void LeaveAtQuickExit() {
+#ifdef __linux__
+  [[maybe_unused]] static const int once = std::at_quick_exit([] { open_files.LeaveAll(); });
+#endif
+}
 
 Blueprint BlueprintAt(const Call& call, size_t index) {
   return {call.Text(index), call.Integer(index + 1, kMaxPayloadBytes)};
@@ -170,6 +180,7 @@ SegmentResource::~SegmentResource() {
 }
 
 void ExportSegments(Exports& exports) {
+  LeaveAtQuickExit();
   exports.Add<Bytes, 2>("segmentBytes");
   exports.Add<Format, 3>("segmentFormat");
   exports.Add<JoinBuffer, 1>("segmentJoinBuffer");
