@@ -15,7 +15,8 @@ const { range } = require('../support/fill');
 const { until } = require('../support/until');
 const { assertNoSegments, privateEnvironment } = require('./isolation');
 
-const KEYS = 100;
+/** A prime, so that each round of reads brings a key to another worker. */
+const KEYS = 101;
 
 /** No version check, at the first start or daily, and no monitoring agent. */
 const OFFLINE = {

@@ -35,6 +35,7 @@ exports['another Node reads what is written here, and the reverse'] =
     if (process.versions.bun) {
       assert.equal(received.poll(), 'ERR_SHMKIT_MISMATCH');
       assert.throws(() => received.poll(), { code: 'ERR_SHMKIT_MISMATCH' });
+      assert.equal(received.size, 0);
     } else {
       assert.deepEqual(received.pollMany(2), [new Date(5), new Date(7)]);
     }
