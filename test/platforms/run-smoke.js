@@ -47,7 +47,8 @@ async function runSmoke({ file, emulated }, project, backend) {
   const tally = /^\d+ of \d+ checks$/m.exec(stdout)?.[0];
   if (code !== 0 || !tally) {
     const ending = child.killed ? 'it hung' : `it ended with ${signal ?? `code ${code}`}`;
-    throw new Error(`${ending} after ${stdout.trim().split('\n').at(-1)}\n${stdout}${stderr}`);
+    const last = stdout.trim().split('\n').at(-1);
+    throw new Error(`${ending} after "${last}"\n${stdout.replace(/^> .*\n/gm, '')}${stderr}`);
   }
   if (leftProcesses) throw new Error('it left a process running');
   assertNoSegments(env);

@@ -1,10 +1,10 @@
 // SIGKILL for a process and terminate() for a thread, while it writes, holds and waits.
 const assert = require('node:assert/strict');
+const { setTimeout: sleep } = require('node:timers/promises');
 const { Mutex, SharedMap, SharedQueue } = require('shmkit');
 const { start } = require('../../support/agent');
 const { track } = require('../../support/cleanup');
 const { AGENT_KINDS, isNative, uniqueName } = require('../../support/environment');
-const { until } = require('../../support/until');
 
 /** Long values keep a writer under its lock for most of the time. */
 const VALUE_BYTES = 500_000;
@@ -28,7 +28,8 @@ for (const where of AGENT_KINDS) {
       assert.ok(kills < MOST_KILLS, 'no kill landed inside a write');
       const writer = start(where, writeForever, map.handle, VALUE_BYTES);
       await writer.receive();
-      await until(() => map.get('value')[0] === 2);
+      // No read comes first: it could take the lock, and so catch the writer waiting every time.
+      await sleep(5);
       await writer.kill();
       const value = map.take('value');
       assert.ok([1, 2].some((byte) => value.equals(Buffer.alloc(VALUE_BYTES, byte))));

@@ -29,7 +29,7 @@ async function main() {
 
   let failed = 0;
   for (const [name, check] of checks) {
-    console.log(name);
+    console.log(`> ${name}`);
     try {
       await (async () => check())().finally(runCleanups);
     } catch (error) {
