@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-// Starts the inspector, lib/cli/, on the same packed parts that `require('shmkit')` loads.
+// Starts the command, lib/cli/, on the same packed parts that `require('shmkit')` loads.
 'use strict';
 
 const { main } = require('../dist/shmkit.load.js')('cli', 'cli/main');
@@ -10,6 +10,11 @@ process.stdout.on('error', (error) => {
   process.exit();
 });
 
-main(process.argv.slice(2), () => require('../dist/shmkit.js')).then((code) => {
+const host = {
+  loadLibrary: () => require('../dist/shmkit.js'),
+  build: (force) => require('./build').build(force),
+};
+
+main(process.argv.slice(2), host).then((code) => {
   process.exitCode = code;
 });

@@ -69,6 +69,9 @@ function withSources(use) {
   /** @param {string} from @param {string} to */
   const copy = (from, to) =>
     fs.cpSync(path.resolve(ROOT, from), path.join(directory, to), { recursive: true });
+  // Ctrl-C reaches the compiler too. Outliving it lets the directory be removed.
+  const outlive = () => {};
+  process.on('SIGINT', outlive);
   try {
     copy(
       fs.existsSync(path.join(ROOT, 'binding.gyp')) ? 'binding.gyp' : SHIPPED_GYP,
@@ -79,6 +82,7 @@ function withSources(use) {
     return use(directory);
   } finally {
     fs.rmSync(directory, { recursive: true, force: true });
+    process.off('SIGINT', outlive);
   }
 }
 

@@ -1,4 +1,12 @@
-import { dirname } from 'node:path';
+import { existsSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 
-/** Where the package is installed. This file is one level below that, bundled or not. */
-export const PACKAGE_ROOT = dirname(__dirname);
+/**
+ * Where the package is installed, or `undefined` if a bundler has copied this code elsewhere. The
+ * directory is then the application's, and an addon found there would be someone else's.
+ */
+export function packageRoot(): string | undefined {
+  // An ES module bundle has no __dirname at all.
+  if (typeof __dirname !== 'string') return undefined;
+  return existsSync(join(__dirname, 'shmkit.load.js')) ? dirname(__dirname) : undefined;
+}

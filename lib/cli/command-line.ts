@@ -13,18 +13,20 @@ Commands:
   top          show live rates, until interrupted
   rm NAME      remove a leftover; one that is in use is refused
   doctor       show the backend, the instruction set and the free space
+  build        compile the native addon, unless one loads already
 
 Options:
   --json          print JSON, one line for each report
   --interval MS   for top: the time between reports (default 1000)
   --count N       for top: stop after N reports
+  --force         for build: compile even if one loads
   -h, --help      print this
 
 Exit codes: 0 done, 1 failed or refused, 2 bad usage, 3 no such structure.
 Put -- before a NAME that starts with a dash.`;
 
 /** How many names each command takes. */
-const COMMANDS = { ls: 0, stats: 1, top: 0, rm: 1, doctor: 0 };
+const COMMANDS = { ls: 0, stats: 1, top: 0, rm: 1, doctor: 0, build: 0 };
 
 const MAX_INTERVAL = 3_600_000;
 
@@ -35,6 +37,7 @@ export interface Request {
   readonly name: string;
   readonly interval: number;
   readonly count: number;
+  readonly force: boolean;
 }
 
 function wholeNumber(label: string, text: string, max: number): number {
@@ -56,6 +59,7 @@ export function readCommandLine(args: string[]): Request | undefined {
       help: { type: 'boolean', short: 'h' },
       interval: { type: 'string' },
       count: { type: 'string' },
+      force: { type: 'boolean' },
     },
   });
   const [word, ...names] = positionals;
@@ -65,12 +69,16 @@ export function readCommandLine(args: string[]): Request | undefined {
     const wanted = COMMANDS[command] === 0 ? 'no name' : 'one name';
     throw new TypeError(`${command} takes ${wanted}; got ${names.length}`);
   }
-  const { interval, count } = values;
+  const { interval, count, force = false } = values;
   if (command !== 'top' && (interval ?? count) !== undefined) {
     throw new TypeError(`--interval and --count are options of top, not of ${command}`);
   }
+  if (command !== 'build' && force) {
+    throw new TypeError(`--force is an option of build, not of ${command}`);
+  }
   return {
     command,
+    force,
     name: names.length === 0 ? '' : checkName(names[0]),
     interval: wholeNumber('--interval', interval ?? '1000', MAX_INTERVAL),
     count: count === undefined ? Infinity : wholeNumber('--count', count, Number.MAX_SAFE_INTEGER),

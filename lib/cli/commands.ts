@@ -54,7 +54,7 @@ function remove(directory: string, name: string): Report {
   return { data: { removed: name }, text: `Removed "${name}".` };
 }
 
-/** Carries out a command. */
+/** Carries out one of the commands that inspect. */
 export async function* reportsFor(request: Request, library: Library): AsyncGenerator<Report> {
   const directory = segmentDirectory();
   const { command, name } = request;

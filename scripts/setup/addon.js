@@ -5,6 +5,7 @@ const fs = require('node:fs');
 const os = require('node:os');
 const path = require('node:path');
 const { ADDON, nodePrefix, obstacle } = require('../../bin/toolchain');
+const { remove, staleBinaries } = require('../prebuild/targets');
 const { ROOT, run, say, tool } = require('./process');
 const { listFiles, stamp } = require('./stamp');
 
@@ -39,6 +40,7 @@ function buildAddon() {
   fs.rmSync(path.join(ROOT, ADDON), { force: true });
   const reason = obstacle();
   if (reason) {
+    staleBinaries().forEach(remove);
     say(`${reason}, so the JavaScript fallback is used`);
     return;
   }

@@ -3,7 +3,7 @@
 
 const fs = require('node:fs');
 const path = require('node:path');
-const { ROOT, run, say } = require('./process');
+const { ROOT, runNpm, say } = require('./process');
 
 /**
  * @param {string} file
@@ -35,9 +35,8 @@ function installDependencies() {
   say('installing dependencies');
   // No dependency needs its install script, and some would look for a compiler.
   const args = ['ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund'];
-  const npm = process.env.npm_execpath;
-  if (npm?.endsWith('npm-cli.js')) run('npm ci', process.execPath, [npm, ...args]);
-  else run('npm ci', 'npm', args, { shell: process.platform === 'win32' });
+  // These two would be inherited from an `npm pack --dry-run` or an `npm install --global`.
+  runNpm([...args, '--dry-run=false', '--global=false']);
 }
 
 module.exports = { installDependencies };

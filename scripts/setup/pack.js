@@ -35,7 +35,11 @@ function partOf(id) {
   return id.includes('/') ? id.split('/')[0] : 'backend';
 }
 
-/** @param {string} from @param {string} request */
+/**
+ * The id of the module that a relative request names.
+ * @param {string} from
+ * @param {string} request
+ */
 function resolve(from, request) {
   const id = path.posix.join(path.posix.dirname(from), request);
   return fs.existsSync(dist(`${id}.js`)) ? id : `${id}/index`;
@@ -131,4 +135,4 @@ function pack() {
   for (const [id, file] of Object.entries(ENTRIES)) writeEntry(id, file);
 }
 
-module.exports = { ENTRIES, pack };
+module.exports = { ENTRIES, pack, resolve };

@@ -24,6 +24,7 @@ function say(message) {
  * @param {string} command
  * @param {string[]} args
  * @param {import('node:child_process').SpawnSyncOptions} [options]
+ * @returns {string} What it printed, if `options` ask for a pipe.
  */
 function run(what, command, args, options) {
   const result = spawnSync(command, args, { cwd: ROOT, stdio: ['ignore', 2, 2], ...options });
@@ -33,6 +34,19 @@ function run(what, command, args, options) {
   if (result.status !== 0) {
     throw new StepError(`${what} failed (${result.signal ?? `exit code ${result.status}`})`);
   }
+  return String(result.stdout ?? '');
+}
+
+/**
+ * Runs npm as a step.
+ * @param {string[]} args Plain words, since on Windows they may pass through a shell.
+ * @param {import('node:child_process').SpawnSyncOptions} [options]
+ */
+function runNpm(args, options) {
+  const what = `npm ${args[0]}`;
+  const npm = process.env.npm_execpath;
+  if (npm?.endsWith('npm-cli.js')) return run(what, process.execPath, [npm, ...args], options);
+  return run(what, 'npm', args, { shell: process.platform === 'win32', ...options });
 }
 
 /**
@@ -61,7 +75,8 @@ function handOver(script, args = []) {
   for (const signal of /** @type {const} */ (['SIGINT', 'SIGTERM', 'SIGHUP'])) {
     process.on(signal, () => {
       // Windows gives Ctrl-C to the child too, and kill() would end it before it has cleaned up.
-      if (process.platform !== 'win32' || signal !== 'SIGINT') child.kill(signal);
+      if (process.platform !== 'win32') child.kill(signal);
+      else if (signal !== 'SIGINT') child.kill();
     });
   }
   child.on('exit', (code, signal) => {
@@ -83,4 +98,4 @@ async function main(body) {
   }
 }
 
-module.exports = { ROOT, StepError, handOver, main, run, say, tool };
+module.exports = { ROOT, StepError, handOver, main, run, runNpm, say, tool };

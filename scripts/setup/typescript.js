@@ -5,9 +5,10 @@ const fs = require('node:fs');
 const path = require('node:path');
 const { pack } = require('./pack');
 const { ROOT, run, say, tool } = require('./process');
+const { chooseShipped } = require('./shipped');
 const { listFiles, stamp } = require('./stamp');
 
-const SELF = ['scripts/setup/typescript.js', 'scripts/setup/pack.js'];
+const SELF = ['typescript', 'pack', 'shipped'].map((name) => `scripts/setup/${name}.js`);
 
 /** `uses` names the directories whose TypeScript a project imports. */
 const PROJECTS = {
@@ -23,7 +24,14 @@ function compile(name) {
   const { config, output, uses } = PROJECTS[name];
   const sources = listFiles([name, ...uses]).filter((file) => /\.[cm]?ts$/.test(file));
   const step = stamp(name, {
-    inputs: [...sources, config, 'tsconfig.json', 'package-lock.json', ...SELF],
+    inputs: [
+      ...sources,
+      ...(name === 'lib' ? ['binding.gyp'] : []),
+      config,
+      'tsconfig.json',
+      'package-lock.json',
+      ...SELF,
+    ],
     outputs: [output],
   });
   if (step.current) return;
@@ -31,7 +39,10 @@ function compile(name) {
   // tsc would leave the output of a deleted source behind.
   fs.rmSync(path.join(ROOT, output), { recursive: true, force: true });
   run(`compiling ${name}/`, process.execPath, [tool('typescript', 'tsc'), '--project', config]);
-  if (name === 'lib') pack();
+  if (name === 'lib') {
+    pack();
+    chooseShipped();
+  }
   step.record();
 }
 

@@ -40,6 +40,9 @@ function forAnotherCpu(bytes) {
 const renamed = (from, to) => (bytes) =>
   Buffer.from(bytes.toString('latin1').replaceAll(from, to), 'latin1');
 
+const isElf = process.platform !== 'darwin';
+const UNLOADABLE = /shmkit\.node does not load \(.+\)\. Run npx shmkit build/s;
+const TRUNCATED = isElf ? /is truncated\. Install shmkit again/ : UNLOADABLE;
 const isGlibc = process.report.getReport().header.glibcVersionRuntime !== undefined;
 
 test('an intact copy uses its binary', async () => {
@@ -51,22 +54,25 @@ test('an intact copy uses its binary', async () => {
 });
 
 test.each([
-  ['missing', () => undefined],
-  ['empty', () => Buffer.alloc(0)],
-  ['cut off in its header', (bytes) => bytes.subarray(0, 100)],
-  ['cut off after a page', (bytes) => bytes.subarray(0, 4096)],
-  ['cut off halfway', (bytes) => bytes.subarray(0, bytes.length >> 1)],
-  ['not a library', () => 'version https://git-lfs.github.com/spec/v1\n'.repeat(9)],
+  ['missing', () => undefined, /has no binary for \w+-\w+.*npx shmkit build/],
+  ['empty', () => Buffer.alloc(0), UNLOADABLE],
+  ['cut off in its header', (bytes) => bytes.subarray(0, 100), TRUNCATED],
+  ['cut off after a page', (bytes) => bytes.subarray(0, 4096), TRUNCATED],
+  ['cut off halfway', (bytes) => bytes.subarray(0, bytes.length >> 1), TRUNCATED],
+  ['not a library', () => 'version https://git-lfs.github.com/spec/v1\n'.repeat(9), UNLOADABLE],
+  ...(isElf
+    ? [['zeros from halfway', (bytes) => bytes.fill(0, bytes.length >> 1), /is damaged/]]
+    : []),
   ...(isGlibc
     ? [
-        ['for another CPU', forAnotherCpu],
-        ['for another libc', renamed('libc.so.6', 'libq.so.1')],
-        ['for a newer glibc', renamed('GLIBC_2.', 'GLIBC_9.')],
+        ['for another CPU', forAnotherCpu, UNLOADABLE],
+        ['for another libc', renamed('libc.so.6', 'libq.so.1'), /libq\.so\.1/],
+        ['for a newer glibc', renamed('GLIBC_2.', 'GLIBC_9.'), /GLIBC_9\..*npx shmkit build/],
       ]
     : []),
-])('a binary that is %s gives the js backend, and the reason', async (_, change) => {
+])('a binary that is %s gives the js backend, and the reason', async (_, change, reason) => {
   const loaded = await load(install(change), undefined);
-  expect(loaded).toMatchObject({ name: 'js', reason: expect.stringMatching(/\w+ \w+/), got: 1 });
+  expect(loaded).toMatchObject({ name: 'js', reason: expect.stringMatching(reason), got: 1 });
 });
 
 test('SHMKIT_BACKEND=native makes a failed load an error', async () => {

@@ -11,7 +11,9 @@ test.each([
   [['ls', '--count=1'], /options of top/],
   [['top', '--count=0'], /--count must be an integer from 1/],
   [['top', '--interval=1s'], /--interval must be .*'1s'/],
-  [['ls', '--force'], /--force/],
+  [['ls', '--force'], /--force is an option of build/],
+  [['ls', '--all'], /--all/],
+  [['build', 'x'], /build takes no name/],
 ])('%j is refused', (args, message) => {
   expect(() => readCommandLine(args)).toThrow(message);
 });

@@ -10,7 +10,14 @@ const NO_COMPILER = { CXX: 'no-such-compiler' };
 const testWithCompiler = SHMKIT_TEST_BACKEND === 'native' ? test : test.skip;
 
 function tsconfig(rootDir, outDir, include) {
-  const compilerOptions = { rootDir, outDir, lib: ['es5'], types: [], skipLibCheck: true };
+  const compilerOptions = {
+    declaration: true,
+    rootDir,
+    outDir,
+    lib: ['es5'],
+    types: [],
+    skipLibCheck: true,
+  };
   return JSON.stringify({ compilerOptions, include: [include] });
 }
 

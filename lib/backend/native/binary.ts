@@ -1,0 +1,73 @@
+import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { packageRoot } from '../../package-root';
+
+const ELF_64_LITTLE_ENDIAN = '\x7fELF\x02\x01';
+/** Offsets in the ELF header, of the fields that describe the table of sections. */
+const TABLE = { start: 40, entryBytes: 58, count: 60, namesIndex: 62 };
+const SECTION_TYPE_OFFSET = 4;
+const STRING_TABLE = 3;
+
+function readAt(fd: number, position: number, length: number): Buffer {
+  const bytes = Buffer.alloc(length);
+  readSync(fd, bytes, 0, length, position);
+  return bytes;
+}
+
+/**
+ * What an interrupted write has done to an ELF file, if anything. Loading such a file does not
+ * fail: it kills the process. The table of sections comes last, so it is the first thing lost.
+ */
+function damageIn(fd: number): string | undefined {
+  const header = readAt(fd, 0, 64);
+  if (header.toString('latin1', 0, 6) !== ELF_64_LITTLE_ENDIAN) return undefined;
+  const start = Number(header.readBigUInt64LE(TABLE.start));
+  const [entryBytes, count, namesIndex] = [TABLE.entryBytes, TABLE.count, TABLE.namesIndex].map(
+    (offset) => header.readUInt16LE(offset),
+  );
+  // Some packagers strip the table.
+  if (count === 0) return undefined;
+  if (fstatSync(fd).size < start + entryBytes * count) return 'truncated';
+  // A file system that loses power can keep the length and leave zeros.
+  const type = readAt(fd, start + entryBytes * namesIndex + SECTION_TYPE_OFFSET, 4);
+  return type.readUInt32LE() === STRING_TABLE ? undefined : 'damaged';
+}
+
+function assertWhole(file: string): void {
+  const fd = openSync(file, 'r');
+  try {
+    const damage = damageIn(fd);
+    if (damage !== undefined) throw new Error(`${file} is ${damage}. Install shmkit again.`);
+  } finally {
+    closeSync(fd);
+  }
+}
+
+function find(): string {
+  if (process.platform === 'win32') throw new Error('the native addon does not support Windows');
+  const root = packageRoot();
+  if (root === undefined) {
+    throw new Error(
+      'shmkit was bundled, which parts it from its native addon. Mark it as external in the bundler.',
+    );
+  }
+  const finder = require('node-gyp-build') as { resolve(root: string): string };
+  try {
+    return finder.resolve(root);
+  } catch (cause) {
+    const isMusl = String(cause).includes('libc=musl');
+    const platform = `${process.platform}-${process.arch}${isMusl ? ' with musl' : ''}`;
+    throw new Error(`${root} has no binary for ${platform}. Run npx shmkit build.`, { cause });
+  }
+}
+
+/** Loads the binary for this platform. If none works here, the error says why and what to do. */
+export function requireBinary(): unknown {
+  const file = find();
+  assertWhole(file);
+  try {
+    return require(file);
+  } catch (cause) {
+    const detail = (cause as Error).message.replace(`${file}: `, '');
+    throw new Error(`${file} does not load (${detail}). Run npx shmkit build.`, { cause });
+  }
+}

@@ -1,0 +1,30 @@
+// npm run test:install [-- FILE...]: installs the package outside the checkout as users do, and
+// runs it. It needs Linux with glibc, the tools of `npm run prebuild`, git and the npm registry.
+'use strict';
+
+const fs = require('node:fs');
+const os = require('node:os');
+const path = require('node:path');
+const { StepError, main, run, runNpm } = require('./setup/process');
+const { listFiles } = require('./setup/stamp');
+
+main(() => {
+  if (process.platform !== 'linux') throw new StepError('the install checks need Linux');
+  const chosen = process.argv.slice(2);
+  const all = listFiles(['test/install']).filter((file) => file.endsWith('.check.js'));
+  run('prebuilding', process.execPath, ['scripts/prebuild.js']);
+  const scratch = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'shmkit-install-')));
+  try {
+    runNpm(['pack', '--loglevel=warn', '--pack-destination', scratch]);
+    const tarball = path.join(scratch, fs.readdirSync(scratch)[0]);
+    const options = ['--test-reporter=spec', `--test-concurrency=${os.availableParallelism()}`];
+    run(
+      'checking the install',
+      process.execPath,
+      ['--test', ...options, ...(chosen.length > 0 ? chosen : all)],
+      { stdio: 'inherit', env: { ...process.env, SHMKIT_TEST_TARBALL: tarball } },
+    );
+  } finally {
+    fs.rmSync(scratch, { recursive: true, force: true });
+  }
+});

@@ -1,0 +1,4 @@
+import { SharedCache, backend } from 'shmkit';
+import share from './share.cjs';
+
+share({ SharedCache, backend });

@@ -1,0 +1,93 @@
+// What the tarball holds, and what `npm publish` refuses.
+const assert = require('node:assert/strict');
+const { randomBytes } = require('node:crypto');
+const fs = require('node:fs');
+const path = require('node:path');
+const { test } = require('node:test');
+const { newerNeeds } = require('../../scripts/prebuild/symbols');
+const { REQUIRED } = require('../../scripts/prebuild/targets');
+const { Checkout, Project, ROOT, TARBALL } = require('./project');
+
+const project = new Project().install(TARBALL);
+
+test('the tarball holds only what an installed package uses', () => {
+  const shipped = [
+    /^(package\.json|README\.md|LICENSE)$/,
+    /^bin\/\w+\.js$/,
+    /^dist\/(shmkit\.[\w.-]*js|addon\.gyp)$/,
+    /^dist\/(?!cli\/|backend\/js\/).*\.d\.ts$/,
+    /^docs\/.*\.(md|svg)$/,
+    /^native\/.*\.(cc|h|inc)$/,
+    /^prebuilds\/[\w-]+\/shmkit[.\w]*\.node$/,
+  ];
+  const files = project.run('tar', ['-tzf', TARBALL]).match(/(?<=^package\/).*/gm);
+  assert.deepEqual(
+    files.filter((file) => !shipped.some((pattern) => pattern.test(file))),
+    [],
+  );
+});
+
+for (const { name, arch, file } of REQUIRED) {
+  test(`the ${name} binary is for that CPU, is stripped, and suits glibc 2.28`, () => {
+    const binary = project.installed(file);
+    const headers = project.run('readelf', ['--headers', '--wide', binary], { LC_ALL: 'C' });
+    assert.match(headers, { x64: /Machine:.*X86-64/, arm64: /Machine:.*AArch64/ }[arch]);
+    assert.doesNotMatch(headers, /\.symtab|\.debug_/);
+    assert.deepEqual(newerNeeds(binary), []);
+  });
+}
+
+test('the symbol check names what a binary needs from a newer system', () => {
+  const write = (file, text) => fs.writeFileSync(project.at(file), text);
+  write('system.c', 'void old(void) {} void recent(void) {}');
+  write('system.map', 'GLIBC_2.9 { old; }; GLIBC_2.29 { recent; };');
+  write('user.c', 'void old(void), recent(void); void use(void) { old(); recent(); }');
+  const link = (...args) => project.run('gcc', ['-shared', '-fPIC', '-nostdlib', ...args]);
+  link('system.c', '-Wl,--version-script=system.map', '-o', 'system.so');
+  link('user.c', 'system.so', '-o', 'user.so');
+  assert.deepEqual(newerNeeds(project.at('user.so')), ['GLIBC_2.29 (recent)']);
+});
+
+test('npm publish', async (t) => {
+  const checkout = new Checkout();
+  checkout.copy('prebuilds', 'dist', '.cache/stamps');
+  fs.symlinkSync(path.join(ROOT, 'node_modules'), checkout.at('node_modules'));
+  const publish = () => checkout.attempt('npm', ['publish', '--dry-run', '--offline']);
+
+  await t.test('accepts current binaries, in a tarball under the limit', (t) => {
+    const { status, stderr } = publish();
+    assert.equal(status, 0, stderr);
+    t.diagnostic(/the tarball has \d+ bytes/.exec(stderr)[0]);
+    for (const { file } of REQUIRED) assert.ok(stderr.includes(file), stderr);
+  });
+
+  const [x64, arm64] = REQUIRED.map(({ file }) => file);
+  const append = (text) => (file) => fs.appendFileSync(file, text);
+  for (const [problem, file, change, message] of [
+    ['a missing binary', arm64, fs.rmSync, /arm64.* is missing/],
+    ['a changed binary', x64, append('\0'), /x64.* was not made by/],
+    [
+      'binaries of older sources',
+      'native/addon.cc',
+      append('\n'),
+      /arm64.* not made[^]*x64.* not made/,
+    ],
+    ['a tarball of 2 MB', 'LICENSE', append(randomBytes(2e6)), /cannot publish: the tarball has/],
+  ]) {
+    await t.test(`refuses ${problem}`, () => {
+      change(checkout.at(file));
+      const { status, stderr } = publish();
+      checkout.copy(file);
+      assert.match(stderr, message);
+      assert.equal(status, 1);
+    });
+  }
+
+  await t.test('npm pack leaves out a stale binary', () => {
+    const stale = 'prebuilds/darwin-arm64/shmkit.node';
+    fs.cpSync(checkout.at(x64), checkout.at(stale));
+    const [{ files }] = JSON.parse(checkout.run('npm', ['pack', '--dry-run', '--json']));
+    const paths = files.map((entry) => entry.path);
+    assert.deepEqual([paths.includes(x64), paths.includes(stale)], [true, false]);
+  });
+});
