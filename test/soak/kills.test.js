@@ -1,23 +1,31 @@
-// A few kills in each scenario; `npm run soak` does thousands. harness.js says what is checked.
-const { run } = require('../support/agent');
+// A round or two of each scenario; `npm run soak` does thousands of kills.
+const { Agent } = require('../support/agent');
 const { AGENT_KINDS, isNative } = require('../support/environment');
-const { SCENARIO_NAMES } = require('./scenario-names');
+const { SCENARIO_NAMES, loadScenario, mustRecover } = require('./catalog');
+
+const backend = isNative ? 'native' : 'js';
+
+async function serve({ receive, send }) {
+  for (;;) send(await require('./soak/harness').runKills(await receive()));
+}
 
 describe.each(AGENT_KINDS)('killing a %s', (where) => {
-  const diesInLocks = where === 'process' || !isNative;
-  const kills = diesInLocks ? 4 : 2;
+  // Starting Node is most of the cost, so one process hosts all the runs.
+  let host;
+  beforeAll(() => void (host = new Agent('process', {}, serve, [])));
+  afterAll(() => host.discard());
 
-  test.each(SCENARIO_NAMES)(
-    'loses, tears and leaks nothing in the %s scenario',
-    async (scenario) => {
-      const report = await run(
-        'process',
-        (_, options) => require('./soak/harness').runKills(options),
-        { scenario, where, kills, seed: 1 },
-      );
-      expect(report.kills).toBeGreaterThanOrEqual(kills);
-      const { diesHolding = false, lockFree = false } = require(`./scenarios/${scenario}`);
-      expect(report.recoveries > 0).toBe(!lockFree && (diesInLocks || diesHolding));
-    },
-  );
+  const names = SCENARIO_NAMES.filter((name) => {
+    const scenario = loadScenario(name);
+    // A process dies wherever a thread can, so threads are killed here only if they die holding.
+    const addsNothing = isNative && where === 'thread' && !mustRecover(scenario, backend, where);
+    return scenario.backends.includes(backend) && !addsNothing;
+  });
+
+  test.each(names)('loses, tears and leaks nothing in the %s scenario', async (scenarioName) => {
+    host.send({ scenarioName, where, kills: 2, seed: 1 });
+    const report = await host.receive();
+    expect(report.violation).toBeUndefined();
+    expect(report.operations).toBeGreaterThan(0);
+  });
 });

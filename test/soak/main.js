@@ -4,7 +4,8 @@ const os = require('node:os');
 const path = require('node:path');
 const { parseArgs } = require('node:util');
 const { Agent } = require('../support/agent');
-const { SCENARIO_NAMES } = require('./scenario-names');
+const { SCENARIO_NAMES, loadScenario } = require('./catalog');
+const { summarize } = require('./summary');
 
 const USAGE = `Usage: npm run soak -- [filter...] [--kills N] [--seed N] [--max-stall MS]
 
@@ -36,8 +37,10 @@ function readArguments() {
     );
   });
   const all = TARGETS.flatMap(([backend, where]) =>
-    SCENARIO_NAMES.map((scenario) => {
-      return { backend, where, scenario, label: `${backend}/${where}/${scenario}` };
+    SCENARIO_NAMES.flatMap((scenarioName) => {
+      const { backends, title } = loadScenario(scenarioName);
+      const label = `${backend}/${where}/${scenarioName}`;
+      return backends.includes(backend) ? { backend, where, scenarioName, title, label } : [];
     }),
   );
   const runs = all.filter(({ label }) => positionals.every((filter) => label.includes(filter)));
@@ -47,51 +50,46 @@ function readArguments() {
   return { runs, kills, seed, maxStall, help: values.help };
 }
 
-function runInProcess({ backend, where, scenario, label }, kills, seed, directory) {
-  const main = (_, options, label) => {
-    const onRound = ({ kills }) => {
-      if (process.stdout.isTTY) process.stdout.write(`${label}: ${kills} of ${options.kills}\r`);
-    };
-    return require('./soak/harness').runKills({ ...options, onRound });
-  };
+async function runInProcess({ backend, where, scenarioName }, kills, seed, directory) {
+  const main = (_, options) => require('./soak/harness').runKills(options);
   const env = { SHMKIT_BACKEND: backend, SHMKIT_DIR: directory };
-  const agent = new Agent('process', { env }, main, [{ scenario, where, kills, seed }, label]);
+  const agent = new Agent('process', { env }, main, [{ scenarioName, where, kills, seed }]);
   const stop = () => agent.signal('SIGKILL');
   process.prependListener('exit', stop);
-  return agent.result().finally(() => process.off('exit', stop));
-}
-
-function printRow(label, ...cells) {
-  console.log(label.padEnd(26) + cells.map((cell) => String(cell).padStart(14)).join(''));
-}
-
-function printReport(label, { kills, recoveries, operations, longestStall }) {
-  printRow(label, kills, recoveries, operations, `${longestStall.toFixed(1)} ms`);
-}
-
-/** Returns how many runs had a fault. */
-async function soak({ runs, kills, seed, maxStall }, directory) {
-  const total = { kills: 0, recoveries: 0, operations: 0, longestStall: 0 };
-  let faults = 0;
-  console.log(`seed ${seed}`);
-  printRow('', 'kills', 'recoveries', 'operations', 'longest stall');
-  for (const run of runs) {
-    try {
-      const report = await runInProcess(run, Math.ceil(kills / runs.length), seed, directory);
-      printReport(run.label, report);
-      for (const field of ['kills', 'recoveries', 'operations']) total[field] += report[field];
-      total.longestStall = Math.max(total.longestStall, report.longestStall);
-      if (report.longestStall > maxStall) throw new Error(`A stall was over ${maxStall} ms`);
-    } catch (error) {
-      faults++;
-      console.log(`${run.label} FAILED: ${error.stack}`);
-    }
+  try {
+    return await agent.result();
+  } catch (error) {
+    return { kills: 0, recoveries: 0, operations: 0, violation: error.stack };
+  } finally {
+    process.off('exit', stop);
   }
-  printReport('total', total);
+}
+
+const totalOf = (reports, field) => reports.reduce((sum, report) => sum + report[field], 0);
+const secondsSince = (start) => ((performance.now() - start) / 1000).toFixed(1);
+
+/** Reports each run on stderr, and prints the result. Returns whether every run passed. */
+async function soak({ runs, kills, seed, maxStall }, directory) {
+  const reports = [];
+  console.error(`seed ${seed}`);
+  for (const run of runs) {
+    const start = performance.now();
+    const share = Math.ceil((kills - totalOf(reports, 'kills')) / (runs.length - reports.length));
+    const report = await runInProcess(run, Math.max(share, 1), seed, directory);
+    if (report.longestStall > maxStall) {
+      report.violation ??= `A stall of ${Math.ceil(report.longestStall)} ms, over ${maxStall}`;
+    }
+    reports.push({ ...report, title: run.title });
+    const counts = `${report.kills} kills, ${report.recoveries} recoveries`;
+    console.error(`${run.label}: ${counts}, ${secondsSince(start)} s`);
+    if (report.violation) console.error(`FAILED: ${report.violation}`);
+  }
+  console.log(`${summarize(reports)}\n`);
   console.log(
-    faults ? `${faults} of ${runs.length} runs failed.` : 'Nothing lost, torn or leaked.',
+    `Seed ${seed}; ${totalOf(reports, 'recoveries')} recoveries; ${secondsSince(0)} s; ` +
+      `Node ${process.versions.node}; ${os.availableParallelism()} cores of ${os.cpus()[0]?.model}.`,
   );
-  return faults;
+  return reports.every(({ violation }) => violation === undefined);
 }
 
 async function main() {
@@ -103,12 +101,14 @@ async function main() {
     process.exit(2);
   }
   if (settings.help) return console.log(USAGE);
+  // Node reads these certificates at each start, which would be most of the cost of a kill.
+  delete process.env.NODE_EXTRA_CA_CERTS;
   const parent = fs.existsSync('/dev/shm') ? '/dev/shm' : os.tmpdir();
   const directory = fs.mkdtempSync(path.join(parent, 'shmkit-soak-'));
   process.on('exit', () => fs.rmSync(directory, { recursive: true, force: true }));
   process.on('SIGINT', () => process.exit(130));
   process.on('SIGTERM', () => process.exit(143));
-  process.exitCode = (await soak(settings, directory)) > 0 ? 1 : 0;
+  process.exitCode = (await soak(settings, directory)) ? 0 : 1;
 }
 
 main();

@@ -1,93 +1,81 @@
-// Kills both of a pair of workers, and has the harness itself take over from them.
+// Kills both of a pair of workers, and has the harness itself take over, with no wait allowed.
 //
 // Each step moves its lane's count on. The worker notes how far it may get before the call, and how
 // far it got after it, so the true count of a dead lane lies between the two.
 //
-// A scenario has `kind`, `options`, `longestStride` (the greatest `most`) and:
+// A scenario has `longestStride` (the greatest `most`; 1 by default) and:
 //   step(structure, lane, count, most)   moves at most `most` on from `count`; returns how far
-//   inspect(structure)                   a read amid the steps, which throws on anything torn
+//   inspect(structure)                   optional: a read amid the steps, which throws on a tear
 //   takeOver(structure, lanes)           checks the structure against each lane's `{ least, most }`,
 //                                        uses it, and returns the counts to go on from
+//   fillsUp                              true if each round needs an empty structure
+//
+// Each of the three is also given `{ shmkit, board, directory }`. `step` and `takeOver` may be async.
 const assert = require('node:assert/strict');
-const { setTimeout: sleep } = require('node:timers/promises');
-const { Agent } = require('../support/agent');
-const { Random } = require('../support/random');
-const { now } = require('./lane');
+const { BOARD, VICTIMS } = require('./board');
+const { Run } = require('./run');
 
-const PAIR = [0, 1];
-const least = (lane) => lane;
-const most = (lane) => PAIR.length + lane;
+const least = (lane) => BOARD.note(lane);
+const most = (lane) => BOARD.note(VICTIMS.length + lane);
 
-function work({ shmkit }, { scenarioName, seed, handles }, lane) {
-  const scenario = require(`./scenarios/${scenarioName}`);
-  const [structure, board] = handles.map((handle) => shmkit[handle.kind].from(handle));
-  let count = board.get(least(lane));
-  const random = new Random(seed, lane, count);
-  const parent = process.ppid;
-  // If the harness itself was killed, nobody else will stop this loop.
-  for (let turn = 1; turn % 1024 !== 0 || process.ppid === parent; turn++) {
-    const stride = random.size(1, scenario.longestStride);
-    board.set(most(lane), count + stride);
-    count += scenario.step(structure, lane, count, stride);
-    board.set(least(lane), count);
-  }
-}
+class PairRun extends Run {
+  static warmUp = 200;
+  static hasSurvivor = false;
 
-const laneMain = (context, plan, lane) => require('./soak/pair-run').work(context, plan, lane);
-
-class PairRun {
-  #agents = [];
-  report = { kills: 0, recoveries: 0, operations: 0, longestStall: 0 };
-
-  constructor(shmkit, scenarioName, where, seed) {
-    const name = `kills-${process.pid}-${scenarioName}-${where}`;
-    this.where = where;
-    this.scenario = require(`./scenarios/${scenarioName}`);
-    this.random = new Random(seed);
-    this.structure = new shmkit[this.scenario.kind]({ ...this.scenario.options, name });
-    this.board = new shmkit.AtomicArray({ type: 'float64', length: 4, name: `${name}-board` });
-    this.plan = { scenarioName, seed, handles: [this.structure.handle, this.board.handle] };
+  static stepper({ step, longestStride = 1 }, structure, context) {
+    const { board, lane, random } = context;
+    let count = board.get(least(lane));
+    const record = (moved) => {
+      board.set(least(lane), (count += moved));
+      return moved > 0;
+    };
+    return () => {
+      const stride = random.size(1, longestStride);
+      board.set(most(lane), count + stride);
+      const moved = step(structure, lane, count, stride, context);
+      return moved instanceof Promise ? moved.then(record) : record(moved);
+    };
   }
 
-  async round() {
-    const { board, random, report } = this;
-    const targets = PAIR.map((lane) => board.get(least(lane)) + 1 + random.below(2000));
-    this.#agents = PAIR.map((lane) => new Agent(this.where, {}, laneMain, [this.plan, lane]));
-    const deadline = now() + 20_000;
-    const failure = Promise.race(this.#agents.map((agent) => agent.result()));
-    while (PAIR.some((lane) => board.get(least(lane)) < targets[lane])) {
-      assert(now() < deadline, 'A lane is stuck');
-      this.scenario.inspect(this.structure);
-      await Promise.race([failure, sleep(1)]);
-    }
-    await Promise.all(this.#agents.map((agent) => sleep(random.below(4)).then(() => agent.kill())));
-
-    const start = now();
-    this.checkForLeaks();
-    report.longestStall = Math.max(report.longestStall, now() - start);
-    report.kills += PAIR.length;
-    report.recoveries = this.structure.stats().recoveries;
-    report.operations = board.get(least(0)) + board.get(least(1));
+  prepare() {
+    if (this.scenario.fillsUp && this.report.kills > 0) this.renew();
   }
 
-  /** Throws if the dead have left anything held, or the structure at odds with their counts. */
-  checkForLeaks() {
-    const { board, structure } = this;
-    const lanes = PAIR.map((lane) => ({
+  watch() {
+    this.scenario.inspect?.(this.structure, this);
+  }
+
+  async verify() {
+    const { board } = this;
+    const lanes = VICTIMS.map((lane) => ({
       least: board.get(least(lane)),
       most: board.get(most(lane)),
     }));
-    const successor = structure.constructor.from(structure.handle, { lockTimeout: 0 });
-    const counts = this.scenario.takeOver(successor, lanes);
-    successor.close();
-    for (const lane of PAIR) for (const at of [least, most]) board.set(at(lane), counts[lane]);
-  }
-
-  async close() {
-    await Promise.all(this.#agents.map((agent) => agent.discard()));
-    this.structure.close();
-    this.board.close();
+    const successor = this.attach({ lockTimeout: 0 });
+    try {
+      const counts = await this.scenario.takeOver(successor, lanes, this);
+      for (const lane of VICTIMS) for (const at of [least, most]) board.set(at(lane), counts[lane]);
+    } finally {
+      successor.close();
+    }
   }
 }
 
-module.exports = { PairRun, work };
+/** Returns `count` if it is a lane's from before its last step or after it, and otherwise throws. */
+function beforeOrAfter(count, { least, most }) {
+  assert(count === least || count === most, `The count is ${count}, not ${least} or ${most}`);
+  return count;
+}
+
+/** The pairs of counts that two lanes can have reached, if each step is whole or absent. */
+const possibleCounts = ([a, b]) =>
+  [a.least, a.most].flatMap((first) => [b.least, b.most].map((second) => [first, second]));
+
+/** Such a pair that adds up to `total`. Throws if there is none. */
+function countsFor(total, lanes) {
+  const counts = possibleCounts(lanes).find(([a, b]) => a + b === total);
+  assert(counts, `The total is ${total}, with lanes at ${JSON.stringify(lanes)}`);
+  return counts;
+}
+
+module.exports = { PairRun, beforeOrAfter, countsFor, possibleCounts };

@@ -1,7 +1,8 @@
 // What the scenarios on a map or a cache have in common. A lane's model maps each key to a stamp.
 const { deleteEach, range } = require('../support/fill');
 const { stampedValue, stampOf } = require('../support/stamped');
-const { LANES } = require('./lane');
+const { LANES } = require('./board');
+const { ModelRun } = require('./model-run');
 
 const HOUR = 3_600_000;
 
@@ -59,6 +60,7 @@ function capacity(map) {
 function tableScenario({ kind, options, keys, mix, lossy = false }) {
   const methods = Object.entries(mix).flatMap(([method, weight]) => Array(weight).fill(method));
   return {
+    Run: ModelRun,
     kind,
     options,
     lossy,

@@ -7,7 +7,7 @@ const idsOf = (lane, from, count) => Float64Array.from(range(count, (i) => 2 * (
 
 module.exports = {
   Run: PairRun,
-  lockFree: true,
+  holds: 'never',
   kind: 'BloomFilter',
   options: { capacity: 1e7 },
   longestStride: 50,

@@ -8,10 +8,9 @@ const keyOf = (lane, count) => 2 * count + lane;
 
 module.exports = {
   Run: PairRun,
-  lockFree: true,
+  holds: 'never',
   kind: 'CountingBloomFilter',
   options: { capacity: 10 * WINDOW },
-  longestStride: 1,
   step(filter, lane, count) {
     filter.add(keyOf(lane, count));
     if (count >= WINDOW) assert(filter.delete(keyOf(lane, count - WINDOW)), 'A key is denied');

@@ -13,7 +13,7 @@ const keysOf = (lane, from, to) => range(to - from, (i) => 2 * (from + i) + lane
 
 module.exports = {
   Run: PairRun,
-  lockFree: true,
+  holds: 'never',
   kind: 'HyperLogLog',
   options,
   longestStride: 20,

@@ -12,7 +12,7 @@ function read(text, name, labels) {
 
 module.exports = {
   Run: PairRun,
-  lockFree: true,
+  holds: 'never',
   kind: 'Metrics',
   options: { maxBytes: '1MB' },
   longestStride: 20,

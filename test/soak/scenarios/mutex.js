@@ -1,10 +1,7 @@
-const { LockRun } = require('../lock-run');
+const { lockScenario } = require('../lock-scenario');
 
-module.exports = {
-  Run: LockRun,
-  diesHolding: true,
+module.exports = lockScenario({
   kind: 'Mutex',
-  options: {},
   sharers: 1,
   sides: (lock) => [{ lock, exclusive: true }],
-};
+});

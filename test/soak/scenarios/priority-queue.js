@@ -2,6 +2,7 @@
 // records, which must all stay, each behind the earlier ones of its priority.
 const assert = require('node:assert');
 const { stampedValue, stampOf } = require('../../support/stamped');
+const { ModelRun } = require('../model-run');
 
 const PRIORITIES = 40;
 const URGENT = 'urgent';
@@ -17,6 +18,7 @@ function drain(queue) {
 }
 
 module.exports = {
+  Run: ModelRun,
   kind: 'PriorityQueue',
   options: { maxBytes: '32MB' },
   operation: (random, lane, stamp) => ({

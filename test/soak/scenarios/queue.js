@@ -3,6 +3,7 @@
 // So a lane's latest stamp is often held by a lease alone, and a death must never lose it.
 const assert = require('node:assert');
 const { stampedValue, stampOf } = require('../../support/stamped');
+const { ModelRun } = require('../model-run');
 
 const messageOf = (lane, stamp) => [lane, stampedValue(`lane${lane}`, stamp)];
 const read = ([lane, value]) => ({ lane, stamp: stampOf(`lane${lane}`, value) });
@@ -34,9 +35,10 @@ function drain(queue) {
 }
 
 module.exports = {
+  Run: ModelRun,
   kind: 'SharedQueue',
   options: { maxBytes: '1MB' },
-  diesHolding: true,
+  holds: 'anywhere',
   operation: (random, lane, stamp) => ({ lane, stamp, nacks: random.below(4) === 0 }),
   perform(queue, operation) {
     assert(queue.offer(messageOf(operation.lane, operation.stamp)), 'It is full');

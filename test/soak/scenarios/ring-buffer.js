@@ -19,10 +19,12 @@ function consume(ring, count, most) {
 
 module.exports = {
   Run: PairRun,
-  diesHolding: true,
+  holds: 'anywhere',
   kind: 'RingBuffer',
   options: { type: 'float64', capacity: CAPACITY },
   longestStride: 150,
+  // On one core, a lap of the ring takes a time slice.
+  warmUp: 50,
   step: (ring, lane, count, most) => [produce, consume][lane](ring, count, most),
   inspect({ size }) {
     assert(size >= 0 && size <= CAPACITY, `size is ${size}`);

@@ -1,13 +1,10 @@
-const { LockRun } = require('../lock-run');
+const { lockScenario } = require('../lock-scenario');
 
-module.exports = {
-  Run: LockRun,
-  diesHolding: true,
+module.exports = lockScenario({
   kind: 'RwLock',
-  options: {},
   sharers: 3,
   sides: ({ read, write }) => [
     { lock: read, exclusive: false },
     { lock: write, exclusive: true },
   ],
-};
+});

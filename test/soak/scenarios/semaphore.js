@@ -1,10 +1,8 @@
-const { LockRun } = require('../lock-run');
+const { lockScenario } = require('../lock-scenario');
 
-module.exports = {
-  Run: LockRun,
-  diesHolding: true,
+module.exports = lockScenario({
   kind: 'Semaphore',
   options: { permits: 2 },
   sharers: 2,
   sides: (lock) => [{ lock, exclusive: false }],
-};
+});

@@ -1,7 +1,8 @@
 // Each update swaps one team of keys for another. Nobody may see, or be left with, a mixture.
 const assert = require('node:assert');
 const { deleteEach, range } = require('../../support/fill');
-const { LANES } = require('../lane');
+const { LANES } = require('../board');
+const { ModelRun } = require('../model-run');
 
 const TEAMS = 3;
 const MEMBERS = 8;
@@ -12,6 +13,7 @@ const REMOVALS = EVERYONE.map((teams) => teams.flat());
 const keysOf = (keys, lane) => [...keys].filter((key) => key.startsWith(`${lane}:`));
 
 module.exports = {
+  Run: ModelRun,
   kind: 'SharedSet',
   options: { maxBytes: '64KB' },
   operation: (random, lane) => ({ add: random.pick(EVERYONE[lane]), remove: REMOVALS[lane] }),

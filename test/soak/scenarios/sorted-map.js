@@ -1,7 +1,7 @@
 // The map's writes on a SortedMap, with enough keys to split and merge nodes.
 const assert = require('node:assert');
 const { stampOf } = require('../../support/stamped');
-const { LANES } = require('../lane');
+const { LANES } = require('../board');
 const { tableScenario } = require('../table-scenario');
 
 const KEYS = 150;

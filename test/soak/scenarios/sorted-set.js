@@ -1,6 +1,7 @@
 // Members come, go and change places. Each must keep one score, and one rank that agrees with it.
 const assert = require('node:assert');
 const { range } = require('../../support/fill');
+const { ModelRun } = require('../model-run');
 
 const MEMBERS = 200;
 const SCORES = 50;
@@ -30,6 +31,7 @@ function drain(set) {
 }
 
 module.exports = {
+  Run: ModelRun,
   kind: 'SortedSet',
   options: { maxBytes: '256KB' },
   operation: (random, lane) => ({
