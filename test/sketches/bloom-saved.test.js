@@ -1,4 +1,5 @@
 const shmkit = require('shmkit');
+const { run } = require('../support/agent');
 const { track } = require('../support/cleanup');
 const { uniqueName } = require('../support/environment');
 const { range } = require('../support/fill');
@@ -24,6 +25,23 @@ describe.each([
 ])('a saved %s', (kind, file, otherKind) => {
   const Filter = shmkit[kind];
   const load = (bytes, options) => track(Filter.fromBytes(bytes, options));
+
+  test('leaves its name free if memory runs out while it is loaded', async () => {
+    const loadTwice = ({ shmkit }, kind, bytes, name) => {
+      const { ArrayBuffer } = globalThis;
+      const failing = new Proxy(ArrayBuffer, { construct: () => new ArrayBuffer(-1) });
+      return [failing, ArrayBuffer].map((allocator) => {
+        globalThis.ArrayBuffer = allocator;
+        try {
+          return shmkit[kind].fromBytes(bytes, { name, allowUnshared: true }).has('user:1');
+        } catch (error) {
+          return error.code;
+        }
+      });
+    };
+    const outcomes = await run('thread', loadTwice, kind, golden(file), uniqueName());
+    expect(outcomes).toEqual(['ERR_SHMKIT_NO_SPACE', true]);
+  });
 
   test('is the golden file', () => {
     const filter = track(new Filter({ capacity: 20, errorRate: 1e-6 }));

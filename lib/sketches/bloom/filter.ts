@@ -113,12 +113,15 @@ export abstract class Filter extends SharedStructure {
     reader.integer('the number of parts', shape.parts, shape.parts);
     reader.integer('the number of blocks', shape.blocks, shape.blocks);
     reader.expectRemaining(bytesFor(shape));
-    const filter = new Class(mustCreate({ ...sharing, ...layout }));
-    if (filter.name === undefined) {
+    const creation: BloomFilterOptions = mustCreate({ ...sharing, ...layout });
+    // Others can attach to a name at once, and a plain copy would erase what they add. The room for
+    // the detour comes first, so that a lack of it leaves no filter open.
+    const named = creation.name !== undefined;
+    const words = named ? new Int32Array(allocatePrivate(bytesFor(shape))) : undefined;
+    const filter = new Class(creation);
+    if (words === undefined) {
       reader.into(filter.#words);
     } else {
-      // Others can attach by now, and a plain copy would erase what they add.
-      const words = new Int32Array(allocatePrivate(bytesFor(shape)));
       reader.into(words);
       mergeWords(filter.#words, words, shape);
     }
