@@ -150,7 +150,7 @@ export class SortedMap<V = unknown, K extends SortedKey = SortedKey> extends Ord
 
   /**
    * Stores up to 100,000 entries, one at a time. If one is invalid or too large, none is stored. If
-   * one is `FULL`, those before it stay.
+   * one is `FULL`, those before it stay, and the error says which it was.
    */
   setMany(entries: Iterable<readonly [K, V]>, options?: never): this {
     checkNoOptions(options);
@@ -168,9 +168,11 @@ export class SortedMap<V = unknown, K extends SortedKey = SortedKey> extends Ord
       puts.push([key, this.#codec.tag, payload]);
     }
     store.member.assertOpen();
-    for (const [key, tag, payload] of puts) {
-      store.accepted(store.ordered.put(key, tag, payload, Condition.Always), key);
-    }
+    puts.forEach(([key, tag, payload], stored) => {
+      const result = store.ordered.put(key, tag, payload, Condition.Always);
+      if (typeof result !== 'string') return;
+      throw store.refusal(result, `entry ${stored} of the batch (those before it are stored)`);
+    });
     return this;
   }
 

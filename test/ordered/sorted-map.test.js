@@ -130,6 +130,20 @@ test('refuses bad arguments by name, and changes nothing', () => {
   expect([...map]).toEqual([['a', 'text']]);
 });
 
+test('a setMany that finds no room says where it stopped, and loses no old value', () => {
+  const map = make({ maxBytes: '64KB' }).set(99, 'old');
+  const batch = range(100, (key) => [key, 'x'.repeat(2000)]);
+  let error;
+  try {
+    map.setMany(batch);
+  } catch (thrown) {
+    error = thrown;
+  }
+  expect(error.code).toBe('ERR_SHMKIT_FULL');
+  const stored = Number(/entry (\d+) of the batch/.exec(error.message)[1]);
+  expect([...map]).toEqual([...batch.slice(0, stored), [99, 'old']]);
+});
+
 test('set and setMany agree on what is too large, and then store nothing', () => {
   const map = make({ maxBytes: '1MB' });
   const room = map.maxEntryBytes - 8;
