@@ -46,6 +46,12 @@ export const enum Scan {
   ExcludeHigh = 4,
   /** Each row has 0 for its tag and its value. */
   KeysOnly = 8,
+  /**
+   * For {@link Order.Score}, with no bound and no other flag: in an order of the backend's own that
+   * no score affects. `after` is the last key of the scan before. It may go a few rows over its
+   * limit, and need not be of one instant.
+   */
+  ByMember = 16,
 }
 
 /** Everything that decides how the collection behaves. All participants must pass the same. */

@@ -37,9 +37,10 @@ function keyStep(ordered: Ordered, last: Rows | undefined): Rows {
   return ordered.scan(low, undefined, Scan.ExcludeLow, ROWS_PER_STEP);
 }
 
-function scoreStep(ordered: Ordered, last: Rows | undefined): Rows {
-  const [member, , score] = (last ?? []) as [string?, number?, number?];
-  return ordered.scan(score, undefined, Scan.Forward, ROWS_PER_STEP, member);
+/** Not by score: a member could then move from ahead of the save to behind it. */
+function memberStep(ordered: Ordered, last: Rows | undefined): Rows {
+  const after = last?.[0] as string | undefined;
+  return ordered.scan(undefined, undefined, Scan.ByMember, ROWS_PER_STEP, after);
 }
 
 /**
@@ -75,7 +76,7 @@ const VARIANTS: Record<Order, Variant> = {
   },
   [Order.Score]: {
     kind: 'SortedSet',
-    step: scoreStep,
+    step: memberStep,
     allows: (entry) =>
       isText(entry.keyForm) &&
       entry.tag === 0 &&

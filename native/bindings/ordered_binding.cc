@@ -129,18 +129,29 @@ std::optional<Datum> OptionalDatum(const Call& call, size_t index, ByteBuffer& s
 }
 
 void Scan(const Call& call, Collection& collection, table::Rows& rows) {
-  enum Flag : uint8_t { kReverse = 1, kExcludeLow = 2, kExcludeHigh = 4, kKeysOnly = 8 };
+  enum Flag : uint8_t {
+    kReverse = 1,
+    kExcludeLow = 2,
+    kExcludeHigh = 4,
+    kKeysOnly = 8,
+    kByMember = 16
+  };
   Environment& environment = call.environment();
-  const uint64_t flags = call.Integer(3, kReverse | kExcludeLow | kExcludeHigh | kKeysOnly);
+  const uint64_t flags = call.Integer(3, kByMember);
   const auto bound = [&](size_t index, ByteBuffer& scratch, Flag exclude) {
     const auto key = OptionalDatum(call, index, scratch);
     return key ? std::optional(ordered::Bound{*key, (flags & exclude) != 0}) : std::nullopt;
   };
-  collection.Scan(
-      {bound(1, environment.value, kExcludeLow), bound(2, environment.expected, kExcludeHigh),
-       OptionalDatum(call, 5, environment.key), (flags & kReverse) != 0, (flags & kKeysOnly) != 0,
-       static_cast<uint32_t>(call.Integer(4, ordered::kMaxRows))},
-      rows);
+  const auto after = OptionalDatum(call, 5, environment.key);
+  const auto limit = static_cast<uint32_t>(call.Integer(4, ordered::kMaxRows));
+  if (flags == kByMember) {
+    collection.ScanByMember(after, limit, rows);
+  } else {
+    collection.Scan(
+        {bound(1, environment.value, kExcludeLow), bound(2, environment.expected, kExcludeHigh),
+         after, (flags & kReverse) != 0, (flags & kKeysOnly) != 0, limit},
+        rows);
+  }
   environment.value.Shrink();
   environment.expected.Shrink();
   environment.key.Shrink();

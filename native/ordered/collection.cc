@@ -143,16 +143,18 @@ bool Collection::First(bool remove, Reading& out) {
   return true;
 }
 
+void Collection::CopyRow(uint32_t entry, bool keys_only, Rows& out) const {
+  out.Add(0, KeyOf(store_.region(), entry));
+  const Value value = keys_only ? Value{0, DatumOf(kZero)} : ValueOf(store_.region(), entry);
+  out.Add(value.tag, value.payload);
+}
+
 void Collection::CopyRows(uint32_t begin, uint32_t end, bool reverse, bool keys_only,
                           Rows& out) const {
   std::vector<uint32_t> entries;
   store_.tree().Collect(begin, end, entries);
   if (reverse) std::reverse(entries.begin(), entries.end());
-  for (const uint32_t entry : entries) {
-    out.Add(0, KeyOf(store_.region(), entry));
-    const Value value = keys_only ? Value{0, DatumOf(kZero)} : ValueOf(store_.region(), entry);
-    out.Add(value.tag, value.payload);
-  }
+  for (const uint32_t entry : entries) CopyRow(entry, keys_only, out);
 }
 
 void Collection::Pop(bool reverse, Rows& out) {
@@ -199,6 +201,27 @@ void Collection::Scan(const Range& range, Rows& out) {
   const uint32_t count = std::min({end - begin, limit, kMaxRows});
   const uint32_t first = reverse ? end - count : begin;
   CopyRows(first, first + count, reverse, keys_only, out);
+}
+
+void Collection::ScanByMember(const std::optional<Datum>& after, uint32_t least, Rows& out) {
+  // A sparse index has millions of empty buckets, and writers must not wait for them all.
+  constexpr ptrdiff_t kBucketsPerHold = 4096;
+  Expect(shape_.order == Order::kScore && (!after || IsString(*after)), "a member to resume after");
+  const uint32_t* bucket = after ? &store_.BucketOf(*after) + 1 : store_.buckets_begin();
+  const Region& region = store_.region();
+  for (uint32_t count = 0; count < least && bucket != store_.buckets_end();) {
+    const uint32_t* stop = bucket + std::min(store_.buckets_end() - bucket, kBucketsPerHold);
+    const std::lock_guard lock(store_);
+    if (store_.tree().size() == 0) return;
+    StepLimit limit(region);
+    for (; count < least && bucket != stop; bucket++) {
+      for (uint32_t entry = *bucket; entry != 0; entry = region.At<Entry>(entry).next) {
+        limit.Step();
+        CopyRow(entry, false, out);
+        count++;
+      }
+    }
+  }
 }
 
 void Collection::Clear() {

@@ -58,6 +58,9 @@ class Collection {
   void Pop(bool reverse, Rows& out);
   void Slice(int64_t start, int64_t stop, bool reverse, Rows& out);
   void Scan(const Range& range, Rows& out);
+  // Whole buckets of the index, from the one behind that of `after`, until there are `least`
+  // entries. Only each bucket is read at one instant.
+  void ScanByMember(const std::optional<Datum>& after, uint32_t least, Rows& out);
 
   void Clear();
   CollectionStats Stats();
@@ -72,6 +75,7 @@ class Collection {
 
   uint32_t RankOfBound(const Datum& bound, bool beyond, const std::optional<Datum>& member) const;
   void CopyValue(uint32_t entry, Reading* out) const;
+  void CopyRow(uint32_t entry, bool keys_only, Rows& out) const;
   void CopyRows(uint32_t begin, uint32_t end, bool reverse, bool keys_only, Rows& out) const;
 
   Shape shape_;

@@ -19,6 +19,9 @@ class EntryStore {
   const Region& region() const { return region_; }
   uint32_t& arrival() const { return state_.arrival; }
 
+  const uint32_t* buckets_begin() const { return buckets_; }
+  const uint32_t* buckets_end() const { return buckets_ + layout_.bucket_count; }
+
   // Starts to fetch the bucket too, so that the lock is not held while it comes.
   uint32_t& BucketOf(const Datum& key) const;
 

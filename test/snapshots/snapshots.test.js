@@ -25,8 +25,8 @@ describe.each(Object.entries(SAMPLES))('%s', (kind, { golden: name, fill, add })
     await original.save(file);
     const saved = fs.readFileSync(file);
     expect(saved).toEqual(framed(expected, bodyOf(saved)));
-    // A hash table has no set order.
-    const arranged = (bytes) => (kind.startsWith('Shared') ? bodyOf(bytes).sort() : bytes);
+    const inOrder = ['SortedMap', 'PriorityQueue'].includes(kind);
+    const arranged = (bytes) => (inOrder ? bytes : bodyOf(bytes).sort());
     expect(arranged(saved)).toEqual(arranged(expected));
     fs.writeFileSync(file, expected);
     await loaded.load(file);
@@ -166,6 +166,24 @@ test('the loop turns during a save, and a queue that is polled meanwhile loses n
   await loaded.load(file);
   const numbers = Array.from({ length: loaded.size }, () => Number(loaded.poll()));
   expect(numbers).toEqual(Array.from({ length: 2000 }, (_, i) => i));
+});
+
+test('a sorted set whose scores change during a save has each member in it once', async () => {
+  const file = scratchFile();
+  const [set, loaded] = [0, 1].map(() => make('SortedSet', { maxBytes: '4MB' }));
+  const members = Array.from({ length: 1500 }, (_, i) => `${i}`.padEnd(1000));
+  members.forEach((member, i) => set.add(member, i));
+  await set.save(file);
+  const sizeAtRest = fs.statSync(file).size;
+  let outcomeOfSave;
+  void outcome(set.save(file)).then((result) => (outcomeOfSave = result));
+  for (let lowest = -1; outcomeOfSave === undefined; lowest--) {
+    set.add(set.range(-1, -1)[0].member, lowest);
+    await new Promise(setImmediate);
+  }
+  await loaded.load(file);
+  expect([outcomeOfSave, loaded.size]).toEqual(['done', members.length]);
+  expect(fs.statSync(file).size).toBe(sizeAtRest);
 });
 
 test('a map that others fill during a load says that it has only a part', async () => {

@@ -174,6 +174,28 @@ TEST_CASE("an ordered collection loses no increment between threads") {
   }
 }
 
+TEST_CASE("a scan by member meets each member once, however the scores change") {
+  // Large enough for a sparse index that takes several holds of the lock.
+  const Arena arena(size_t{4} << 20);
+  OrderedMember member(arena.memory(), Order::kScore);
+  for (const size_t size : {0, 3, 2000}) {
+    std::map<std::string, int> expected;
+    for (size_t i = 0; i < size; i++) expected[std::to_string(i)] = 1;
+    for (const auto& entry : expected) member.Score(entry.first, 0);
+    std::map<std::string, int> met;
+    double lowest = 0;
+    for (std::string last;;) {
+      table::Rows rows;
+      member.collection.ScanByMember(met.empty() ? std::nullopt : std::optional(Latin1(last)), 7,
+                                     rows);
+      if (rows.size() == 0) break;
+      for (const auto& pair : PairsOf(rows)) met[last = pair.first]++;
+      member.Score(member.Slice(-1).front().first, --lowest);
+    }
+    CHECK(met == expected);
+  }
+}
+
 TEST_CASE("a damaged ordered collection is corrupt, and never crashes or hangs") {
   Arena arena(kPayloadBytes);
   Random random(5);
@@ -198,6 +220,8 @@ TEST_CASE("a damaged ordered collection is corrupt, and never crashes or hangs")
         member.Remove(SomeKey(random));
         member.Pop(random.OneIn(2));
         if (i == 0) member.Slice();
+        table::Rows rows;
+        if (i == 1) member.collection.ScanByMember(std::nullopt, 200, rows);
       });
       Ensure(!failure || failure == Code::kCorrupt, "damage is reported as such");
       noticed += failure ? 1 : 0;

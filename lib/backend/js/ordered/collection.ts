@@ -20,7 +20,7 @@ export class Collection implements Repairable {
   /** The entries in order. */
   readonly sequence: RankTree;
   /** The entries by key. It is `sequence` itself, unless scores decide the order. */
-  private readonly index: RankTree;
+  readonly index: RankTree;
   private readonly journal: Journal;
 
   constructor(

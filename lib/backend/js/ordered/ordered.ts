@@ -10,9 +10,11 @@ import { Collection } from './collection';
 import { layOut } from './layout';
 
 /** The rows of the ranks from `from` up to, but not including, `to`. */
-function rowsOf({ entries, sequence }: Collection, from: number, to: number, flags: number): Rows {
+function rowsOf(collection: Collection, from: number, to: number, flags: number): Rows {
+  const { entries } = collection;
+  const tree = flags & Scan.ByMember ? collection.index : collection.sequence;
   const rows: Rows = [];
-  sequence.forEach(from, to, (flags & Scan.Reverse) !== 0, (entry) => {
+  tree.forEach(from, to, (flags & Scan.Reverse) !== 0, (entry) => {
     if (flags & Scan.KeysOnly) rows.push(entries.key(entry), 0, 0);
     else rows.push(entries.key(entry), entries.tag(entry), entries.value(entry));
   });
@@ -154,6 +156,7 @@ export class JsOrdered implements Ordered {
     limit: number,
     after?: string,
   ): Rows {
+    if (flags & Scan.ByMember) return this.scanByMember(after, limit);
     const reverse = (flags & Scan.Reverse) !== 0;
     const [lowKey, highKey] = reverse ? [undefined, after] : [after, undefined];
     const skipsLow = (flags & Scan.ExcludeLow) !== 0 || lowKey !== undefined;
@@ -187,6 +190,15 @@ export class JsOrdered implements Ordered {
 
   close(): void {
     // The garbage collector frees all that a thread holds.
+  }
+
+  private scanByMember(after: string | undefined, limit: number): Rows {
+    return this.lock.run((collection) => {
+      const { entries, index } = collection;
+      index.search((entry) => (after === undefined ? 1 : entries.compareKey(entry, after) || -1));
+      const to = Math.min(index.size, index.rank + Math.min(limit, MAX_ROWS));
+      return rowsOf(collection, index.rank, to, Scan.ByMember);
+    });
   }
 
   private push(priority: OrderedKey, value: Value): false | Refusal {
