@@ -98,19 +98,21 @@ napi_value Now(const Call& call) {
 // (table, key, tag, payload, end, condition)
 template <Deadline (*kToDeadline)(napi_env, napi_value)>
 napi_value Put(const Call& call) {
-  const table::Record record{KeyOf(call),
-                             ToValue(call.env(), call[2], call[3], call.environment().value),
-                             kToDeadline(call.env(), call[4])};
+  table::Table& table = TableOf(call);
+  const table::HashedKey key = table.Prepare(KeyOf(call));
+  const Value value = ToValue(call.env(), call[2], call[3], call.environment().value);
+  const Deadline deadline = kToDeadline(call.env(), call[4]);
   const auto condition = static_cast<table::Condition>(
       call.Integer(5, static_cast<uint64_t>(table::Condition::kIfPresent)));
-  return Report(call, TableOf(call).Put(record, condition));
+  return Report(call, table.Put(key, value, deadline, condition));
 }
 
 // (table, key, payload): Put at its most common, with tag zero, no ttl and no condition.
 napi_value Set(const Call& call) {
+  table::Table& table = TableOf(call);
+  const table::HashedKey key = table.Prepare(KeyOf(call));
   const Value value{0, DecodePayload(call.env(), call[2], call.environment().value)};
-  return Report(call,
-                TableOf(call).Put({KeyOf(call), value, table::kNever}, table::Condition::kAlways));
+  return Report(call, table.Put(key, value, table::kNever, table::Condition::kAlways));
 }
 
 napi_value Swap(const Call& call) {

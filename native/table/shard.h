@@ -11,6 +11,7 @@
 #include "datum.h"
 #include "memory/byte_buffer.h"
 #include "memory/heap.h"
+#include "memory/short_bytes.h"
 #include "os/clock.h"
 #include "sync/journal.h"
 #include "sync/robust_lock.h"
@@ -59,8 +60,13 @@ class Shard {
   // Without the lock. Stats may be from the middle of a write.
   Glance TryRead(const HashedKey& key, Access access, Reading& out);
   ShardStats Stats() const;
-  // Starts to fetch a key's bucket, so that the lock is not held while it comes.
-  void Prefetch(uint64_t hash) const { __builtin_prefetch(&BucketOf(hash)); }
+  // These start to fetch what a write will need, so that the lock is not held while it comes. The
+  // second has to wait for what the first asked for, so put other work between them.
+  void PrefetchBucket(uint64_t hash) const { __builtin_prefetch(&BucketOf(hash)); }
+  void PrefetchFirstEntry(uint64_t hash) const {
+    [[maybe_unused]] const RacyReads racy;
+    PrefetchEntry(Load(BucketOf(hash)));
+  }
 
   // Repairs the shard if need be. False if a live holder kept the lock for that long.
   bool TryLock(uint64_t timeout_micros) {
@@ -126,7 +132,7 @@ class Shard {
 
   static bool Matches(Traits traits, const uint8_t* stored_key, const Datum& key) {
     return traits.key_bytes == key.size && static_cast<Form>(traits.key_form) == key.form &&
-           std::memcmp(stored_key, key.data, key.size) == 0;
+           SameBytes(stored_key, key.data, key.size);
   }
 
   uint32_t& BucketOf(uint64_t hash) const {

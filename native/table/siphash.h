@@ -3,8 +3,8 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <cstring>
 
+#include "memory/short_bytes.h"
 #include "segment/header.h"
 
 namespace shmkit {
@@ -14,34 +14,17 @@ class SipHash13 {
   static uint64_t Of(const HashKey& key, const uint8_t* data, size_t size) {
     SipHash13 state(key);
     const size_t whole = size / 8 * 8;
-    for (size_t i = 0; i < whole; i += 8) state.Absorb(Read<uint64_t>(data + i));
+    for (size_t i = 0; i < whole; i += 8) state.Absorb(ReadWord(data + i));
     state.Absorb(ReadTail(data + whole, size - whole) | uint64_t{size} << 56);
     return state.Finish();
   }
 
  private:
-  static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__);
-
   explicit SipHash13(const HashKey& key)
       : v0_(key[0] ^ 0x736f6d6570736575),
         v1_(key[1] ^ 0x646f72616e646f6d),
         v2_(key[0] ^ 0x6c7967656e657261),
         v3_(key[1] ^ 0x7465646279746573) {}
-
-  template <typename T>
-  static uint64_t Read(const uint8_t* data) {
-    T word;
-    std::memcpy(&word, data, sizeof word);
-    return word;
-  }
-
-  // Up to seven bytes, by loads that overlap instead of a loop.
-  static uint64_t ReadTail(const uint8_t* data, size_t size) {
-    if (size >= 4) return Read<uint32_t>(data) | Read<uint32_t>(data + size - 4) << (size - 4) * 8;
-    if (size == 0) return 0;
-    return data[0] | uint64_t{data[size / 2]} << size / 2 * 8 |
-           uint64_t{data[size - 1]} << (size - 1) * 8;
-  }
 
   static uint64_t Rotate(uint64_t word, int bits) { return word << bits | word >> (64 - bits); }
 

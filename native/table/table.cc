@@ -62,12 +62,12 @@ bool Table::ReadLocked(const HashedKey& key, Access access, Reading& out) {
 }
 
 template <typename Decide>
-Outcome Table::Write(Record record, Decide decide) {
-  if (IsTooLarge(record.key, record.value)) return Outcome::kTooLarge;
-  const HashedKey key = Hash(record.key);
+Outcome Table::Write(const HashedKey& key, const Value& value, Deadline deadline, Decide decide) {
+  if (IsTooLarge(key.datum, value)) return Outcome::kTooLarge;
+  Record record{key.datum, value, deadline};
   const uint32_t index = IndexOf(key.hash);
   Shard& shard = *shards_[index];
-  shard.Prefetch(key.hash);
+  shard.PrefetchFirstEntry(key.hash);
   for (;; EvictFromFullest()) {
     const ShardLock lock(shard, timeout_micros_);
     const uint32_t entry = shard.Find(key);
@@ -111,15 +111,16 @@ void Table::EvictFromFullest() {
   if (QuotaInUse() >= shape_.max_entries) shard.EvictOne();
 }
 
-Outcome Table::Put(const Record& record, Condition condition) {
-  return Write(record, [condition](Shard&, uint32_t entry, Record&) {
+Outcome Table::Put(const HashedKey& key, const Value& value, Deadline deadline,
+                   Condition condition) {
+  return Write(key, value, deadline, [condition](Shard&, uint32_t entry, Record&) {
     const Condition unmet = entry != 0 ? Condition::kIfAbsent : Condition::kIfPresent;
     return condition == unmet ? Outcome::kDeclined : Outcome::kDone;
   });
 }
 
 Outcome Table::Swap(const Datum& key, const Value& expected, const Value& value) {
-  return Write({key, value, kNever}, [&](Shard& shard, uint32_t entry, Record& record) {
+  return Write(Hash(key), value, kNever, [&](Shard& shard, uint32_t entry, Record& record) {
     if (entry == 0 || !shard.entries().HasValue(entry, expected)) return Outcome::kDeclined;
     record.deadline = shard.entries().At(entry).deadline;
     return Outcome::kDone;
@@ -128,7 +129,7 @@ Outcome Table::Swap(const Datum& key, const Value& expected, const Value& value)
 
 Outcome Table::Increment(const Datum& key, double amount, Deadline deadline, double& sum) {
   const Value value{0, {Form::kNumber, reinterpret_cast<const uint8_t*>(&sum), sizeof sum}};
-  return Write({key, value, deadline}, [&](Shard& shard, uint32_t entry, Record& record) {
+  return Write(Hash(key), value, deadline, [&](Shard& shard, uint32_t entry, Record& record) {
     double present = 0;
     if (entry != 0) {
       if (!ReadNumber(shard, entry, present)) return Outcome::kNotANumber;
@@ -142,7 +143,7 @@ Outcome Table::Increment(const Datum& key, double amount, Deadline deadline, dou
 Outcome Table::Spend(const Datum& key, double cost, const BucketTerms& terms, double& held) {
   double missing = 0;
   const Value value{0, {Form::kNumber, reinterpret_cast<const uint8_t*>(&missing), sizeof missing}};
-  return Write({key, value, kNever}, [&](Shard& shard, uint32_t entry, Record& record) {
+  return Write(Hash(key), value, kNever, [&](Shard& shard, uint32_t entry, Record& record) {
     // Read under the lock, so that no write is dated before the one that it follows.
     const Deadline now = os::NowMicros();
     missing = 0;

@@ -40,7 +40,16 @@ class Table {
 
   bool Read(const Datum& key, Access access, Reading& out);
 
-  Outcome Put(const Record& record, Condition condition);
+  // Hashes a key and starts to fetch its bucket. Work between this and Put hides that cache miss.
+  HashedKey Prepare(const Datum& key) const {
+    const HashedKey hashed = Hash(key);
+    ShardOf(hashed.hash).PrefetchBucket(hashed.hash);
+    return hashed;
+  }
+  Outcome Put(const HashedKey& key, const Value& value, Deadline deadline, Condition condition);
+  Outcome Put(const Record& record, Condition condition) {
+    return Put(Prepare(record.key), record.value, record.deadline, condition);
+  }
   // Writes if the present value is `expected`. The deadline stays.
   Outcome Swap(const Datum& key, const Value& expected, const Value& value);
   // Adds to a number of tag zero, or creates it with `deadline`.
@@ -95,7 +104,7 @@ class Table {
   // Calls decide(shard, present entry or zero, record) under the lock, and stores the record if
   // that returns kDone. It may be called again, if room had to be made in another shard.
   template <typename Decide>
-  Outcome Write(Record record, Decide decide);
+  Outcome Write(const HashedKey& key, const Value& value, Deadline deadline, Decide decide);
   bool ClaimQuota(uint32_t index);
   uint64_t QuotaInUse() const;
   void EvictFromFullest();
