@@ -12,6 +12,7 @@ import { type FromOptions, type OpenOptions, SUMMARY } from '../core/shared-stru
 import type { Storage } from '../core/storage';
 import { checkIndex } from './bits/check-index';
 import { kernelsFor, popcount, wordsFor } from './bits/loops';
+import { ownStorage } from './bits/own-storage';
 import { readWords } from './bits/saved-words';
 import { checkAttached } from './typed-array';
 
@@ -36,6 +37,9 @@ const KIND: Kind<{ length: number }> = {
   payloadBytes: ({ length }) => 4 * wordsFor(length, 1),
 };
 
+/** Stands for the options of a set whose storage is made already. */
+const READY = { length: 0 };
+
 const FORMAT: SavedFormat = { kind: 'BitSet', version: 1 };
 
 /** The position of the lowest set bit of a word that is not 0. */
@@ -54,11 +58,30 @@ const isPlain = (index: number, plainLength: number, words: Uint32Array): boolea
 // as undefined, and V8 then neither knows its type nor treats it as a constant.
 let arriving: Storage<{ length: number }> | undefined;
 
+// Likewise the words of a set from `bitSetOver`, which then has no options to check.
+let arrivingWords: Uint32Array | undefined;
+
+function arrive(options: unknown): Storage {
+  arriving = allocate(KIND, options);
+  arrivingWords = undefined;
+  return arriving;
+}
+
 let liveWords: (label: string, set: unknown) => Uint32Array;
 
 /** @internal A set's own words. Bits of the last one past its length may be set: mask them. */
 export function wordsOf(label: string, set: unknown): Uint32Array {
   return liveWords(label, set);
+}
+
+/**
+ * @internal A private set that takes over `words`, as many as `length` needs. It costs a fraction
+ * of the constructor's time, most of which goes to allocating an `ArrayBuffer`.
+ */
+export function bitSetOver(words: Uint32Array, length: number): BitSet {
+  arriving = ownStorage(KIND, { length }, words);
+  arrivingWords = words;
+  return new BitSet(READY);
 }
 
 /**
@@ -70,7 +93,7 @@ export function wordsOf(label: string, set: unknown): Uint32Array {
 export class BitSet extends Container implements Iterable<number> {
   readonly #storage = arriving as Storage<{ length: number }>;
   readonly #length = this.#storage.terms.layout.length;
-  readonly #words = this.#storage.view(Uint32Array, 0, wordsFor(this.#length, 1));
+  readonly #words = arrivingWords ?? this.#storage.view(Uint32Array, 0, wordsFor(this.#length, 1));
   readonly #shared = this.#storage.scope !== 'private';
   /** How many words lie wholly in the set. */
   readonly #wholeWords = Math.floor(this.#length / 32);
@@ -81,9 +104,8 @@ export class BitSet extends Container implements Iterable<number> {
 
   /** Creates a set with every bit clear, or attaches to the one of that name. */
   constructor(options: BitSetOptions) {
-    super((arriving = allocate(KIND, options)));
-    arriving = undefined;
-    this.#storage.onClose(() => (this.#plainLength = 0));
+    super(options === READY ? (arriving as Storage) : arrive(options));
+    arriving = arrivingWords = undefined;
   }
 
   static {
@@ -127,7 +149,7 @@ export class BitSet extends Container implements Iterable<number> {
       index >>> 0 < this.#plainLength >>> 0
     ) {
       const word = this.#words[index >>> 5] as number | undefined;
-      if (word !== undefined) return (word & (1 << index)) !== 0;
+      if (word !== undefined) return ((word >>> index) & 1) !== 0;
     }
     return (Atomics.load(this.#wordsWith(index), index >>> 5) & (1 << index)) !== 0;
   }
@@ -265,6 +287,12 @@ export class BitSet extends Container implements Iterable<number> {
     const words = this.#openWords();
     const tail = new Uint32Array(this.#tailMask === 0 ? [] : [this.#tailOf(words)]);
     return saveBytes(FORMAT, [this.#length, words.subarray(0, this.#wholeWords), tail]);
+  }
+
+  /** @internal */
+  override close(): void {
+    this.#plainLength = 0;
+    super.close();
   }
 
   /** @internal */

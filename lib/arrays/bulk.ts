@@ -25,6 +25,11 @@ export interface ConvertOptions {
 
 const MODES = { throw: Overflow.Throw, clamp: Overflow.Clamp, wrap: Overflow.Wrap } as const;
 
+function modeOf(options: ConvertOptions): Overflow {
+  const { overflow = 'throw' } = checkOptions(options, ['overflow']);
+  return MODES[checkChoice('overflow', overflow, MODES)];
+}
+
 /** How many elements satisfy `element op x`. Any `x` compares exactly, whatever the array holds. */
 export function countWhere(a: TypedArray, op: Operator, x: number | bigint): number {
   return kernelsOf('a', a).countWhere(a, checkOperator(op), checkTarget(x));
@@ -95,8 +100,6 @@ export function convert<T extends ElementType>(
 ): ArrayOfType[T] {
   const kernels = kernelsOf('a', a);
   checkChoice('type', type, ARRAY_TYPES);
-  const { overflow } = checkOptions(options, ['overflow']);
-  const mode =
-    overflow === undefined ? MODES.throw : MODES[checkChoice('overflow', overflow, MODES)];
+  const mode = options === undefined ? Overflow.Throw : modeOf(options);
   return kernels.convert(a, type, mode) as ArrayOfType[T];
 }

@@ -7,6 +7,10 @@ const tagGetter = Object.getOwnPropertyDescriptor(prototype, Symbol.toStringTag)
   this: unknown,
 ) => string | undefined;
 
+const offsetGetter = Object.getOwnPropertyDescriptor(prototype, 'byteOffset')?.get as (
+  this: TypedArray,
+) => number;
+
 /** The constructor for each name of an element type. */
 export const ARRAY_TYPES = {
   int8: Int8Array,
@@ -41,6 +45,11 @@ export type ElementType = keyof ArrayOfType;
 /** The built-in class of a typed array, such as `'Int32Array'`. It holds across realms. */
 export function tagOf(value: unknown): string | undefined {
   return tagGetter.call(value);
+}
+
+/** An array's `byteOffset`. V8 inlines this call, but looks the property up each time. */
+export function offsetOf(array: TypedArray): number {
+  return offsetGetter.call(array);
 }
 
 /** The element type of a typed array from any realm, or `undefined` for any other value. */

@@ -1,3 +1,4 @@
+// V8 inlines a call and its checks only up to a budget of bytecode, so what is rare stands apart.
 import type {
   Comparison,
   Element,
@@ -6,7 +7,7 @@ import type {
   TypedArray,
 } from '../../backend/kernels';
 import { badNumber, outOfRange, show, wrongType } from '../../core/checks';
-import { BitSet, wordsOf } from '../bit-set';
+import { BitSet, bitSetOver, wordsOf } from '../bit-set';
 import { Crossover } from '../crossover';
 import { TRAITS, type Traits } from '../element-traits';
 import { floatBound, integerBound } from '../targets';
@@ -33,6 +34,25 @@ function overflowed(what: string, index: number, { type, min, max }: Traits): Ra
     `the ${what} at index ${index} does not fit ${type}, which holds ${min} to ${max}. ` +
       'Nothing was written; convert to a wider type first.',
   );
+}
+
+function unfit(a: TypedArray, index: number, { type, family, min, max }: Traits): RangeError {
+  const range = family === 'float' ? '' : `, the integers from ${min} to ${max}`;
+  return new RangeError(
+    `a[${index}] is ${show(a[index])}, which does not fit ${type}${range}. ` +
+      `Pass { overflow: 'clamp' } or { overflow: 'wrap' } to convert it anyway.`,
+  );
+}
+
+/** Accepts the factor of a 64-bit array, and refuses any other. */
+function checkOtherFactor(factor: unknown, { type, family }: Traits): bigint {
+  if (family !== 'bigint') {
+    const allowed = family === 'float' ? 'a number' : `a safe integer, for ${type}`;
+    throw badNumber('factor', allowed, factor);
+  }
+  if (typeof factor === 'bigint' && BigInt.asIntN(64, factor) === factor) return factor;
+  const error = typeof factor === 'bigint' ? outOfRange : wrongType;
+  throw error('factor', 'a bigint from -(2^63) to 2^63 - 1', factor);
 }
 
 /** The bulk functions for one element type. `vectors` serves from the crossover upwards. */
@@ -68,11 +88,16 @@ export function bulkKernels(traits: Traits, loops: ElementKernels, vectors: Elem
   function where(a: TypedArray, op: Comparison, x: Element): BitSet {
     const length = lengthOf('a', a);
     const target = bound(op, x);
-    const matches = new BitSet({ length });
-    if (typeof target === 'boolean') {
-      if (target) matches.setRange(0, length);
-    } else if (length < Crossover.Where) loops.where(a, op, target, wordsOf('matches', matches));
-    else vectors.where(a, op, target, wordsOf('matches', matches));
+    if (typeof target === 'boolean' || length >= Crossover.Where) return whereLong(a, op, target);
+    const words = new Uint32Array((length + 31) >>> 5);
+    loops.where(a, op, target, words);
+    return bitSetOver(words, length);
+  }
+
+  function whereLong(a: TypedArray, op: Comparison, target: Element | boolean): BitSet {
+    const matches = new BitSet({ length: a.length });
+    if (typeof target !== 'boolean') vectors.where(a, op, target, wordsOf('matches', matches));
+    else if (target) matches.setRange(0, a.length);
     return matches;
   }
 
@@ -119,14 +144,8 @@ export function bulkKernels(traits: Traits, loops: ElementKernels, vectors: Elem
   }
 
   function checkFactor(factor: unknown): Element {
-    if (isBig) {
-      if (typeof factor === 'bigint' && BigInt.asIntN(64, factor) === factor) return factor;
-      const error = typeof factor === 'bigint' ? outOfRange : wrongType;
-      throw error('factor', 'a bigint from -(2^63) to 2^63 - 1', factor);
-    }
-    if (isFloat ? typeof factor === 'number' : Number.isSafeInteger(factor))
-      return factor as number;
-    throw badNumber('factor', isFloat ? 'a number' : `a safe integer, for ${type}`, factor);
+    const isUsual = isFloat ? typeof factor === 'number' : !isBig && Number.isSafeInteger(factor);
+    return isUsual ? (factor as number) : checkOtherFactor(factor, traits);
   }
 
   function addScaled(target: TypedArray, source: TypedArray, factor: unknown): void {
@@ -158,12 +177,7 @@ export function bulkKernels(traits: Traits, loops: ElementKernels, vectors: Elem
     const bad =
       length < Crossover.Convert ? loops.convert(a, out, mode) : vectors.convert(a, out, mode);
     if (bad < 0) return out;
-    const { family, min: low, max: high } = TRAITS[to];
-    const range = family === 'float' ? '' : `, the integers from ${low} to ${high}`;
-    throw new RangeError(
-      `a[${bad}] is ${show(a[bad])}, which does not fit ${to}${range}. ` +
-        `Pass { overflow: 'clamp' } or { overflow: 'wrap' } to convert it anyway.`,
-    );
+    throw unfit(a, bad, TRAITS[to]);
   }
 
   return { isOwn, countWhere, where, min, max, sum, dot, addScaled, prefixSum, convert };

@@ -83,15 +83,25 @@ function max(a: Floats): number {
   return greatest;
 }
 
+// These two do an odd element first, and then two a turn: each turn reloads the arrays.
 function addScaled(target: Floats, source: Floats, factor: number): number {
   const length = target.length;
-  for (let i = 0; i < length; i++) target[i] += source[i] * factor;
+  if ((length & 1) === 1) target[0] += source[0] * factor;
+  for (let i = length & 1; i < length; i += 2) {
+    target[i] += source[i] * factor;
+    target[i + 1] += source[i + 1] * factor;
+  }
   return -1;
 }
 
 function prefixSum(a: Floats, out: Floats): number {
   const length = a.length;
-  for (let i = 0, total = -0; i < length; i++) out[i] = total += a[i];
+  let total = -0;
+  if ((length & 1) === 1) out[0] = total += a[0];
+  for (let i = length & 1; i < length; i += 2) {
+    out[i] = total += a[i];
+    out[i + 1] = total += a[i + 1];
+  }
   return -1;
 }
 

@@ -1,7 +1,7 @@
 import type { TypedArray } from '../../backend/kernels';
 import { wrongType } from '../../core/checks';
 import type { Traits } from '../element-traits';
-import { ARRAY_TYPES, checkAttached, elementTypeOf, tagOf } from '../typed-array';
+import { ARRAY_TYPES, checkAttached, elementTypeOf, offsetOf, tagOf } from '../typed-array';
 
 /** The length of an array that has its memory. */
 export function lengthOf(label: string, a: TypedArray): number {
@@ -18,22 +18,29 @@ export function typeTest({ type }: Traits): (value: unknown) => boolean {
 
 /** Makes the check of a second array, which must have the type and the length of the first. */
 export function partnerCheck({ type }: Traits, isOwn: (value: unknown) => boolean) {
-  return (label: string, b: TypedArray, first: string, length: number): void => {
+  function checkFully(label: string, b: TypedArray, first: string, length: number): void {
     if (!isOwn(b)) {
       throw wrongType(label, `a typed array of ${type}, as ${first} is`, b);
     }
     if (lengthOf(label, b) !== length) {
       throw new RangeError(`${label} must have the length of ${first}, ${length}; got ${b.length}`);
     }
+  }
+  const tag = ARRAY_TYPES[type].name;
+  return (label: string, b: TypedArray, first: string, length: number): void => {
+    if (tagOf(b) !== tag || b.length !== length || length === 0)
+      checkFully(label, b, first, length);
   };
 }
 
 const isShared = (a: TypedArray) => a.buffer[Symbol.toStringTag] === 'SharedArrayBuffer';
 
+// Two SharedArrayBuffer objects can stand for the same memory, and nothing tells if they do.
+const mayShareBuffer = (a: TypedArray, b: TypedArray) =>
+  a.buffer === b.buffer || (isShared(a) && isShared(b));
+
 /** Whether writing one of two like arrays may change elements of the other at another index. */
 export function mayOverlap(a: TypedArray, b: TypedArray): boolean {
-  const distance = Math.abs(a.byteOffset - b.byteOffset);
-  if (distance === 0 || distance >= a.byteLength) return false;
-  // Two SharedArrayBuffer objects can stand for the same memory, and nothing tells if they do.
-  return a.buffer === b.buffer || (isShared(a) && isShared(b));
+  const distance = offsetOf(a) - offsetOf(b);
+  return distance !== 0 && Math.abs(distance) < a.byteLength && mayShareBuffer(a, b);
 }

@@ -83,14 +83,20 @@ function where(a: TypedArray, op: Comparison, x: Element, mask: Uint32Array): vo
 function min(a: TypedArray): Element {
   const length = a.length;
   let least = a[0];
-  for (let i = 1; i < length; i++) if (a[i] < least) least = a[i];
+  for (let i = length & 1; i < length; i += 2) {
+    if (a[i] < least) least = a[i];
+    if (a[i + 1] < least) least = a[i + 1];
+  }
   return least;
 }
 
 function max(a: TypedArray): Element {
   const length = a.length;
   let greatest = a[0];
-  for (let i = 1; i < length; i++) if (a[i] > greatest) greatest = a[i];
+  for (let i = length & 1; i < length; i += 2) {
+    if (a[i] > greatest) greatest = a[i];
+    if (a[i + 1] > greatest) greatest = a[i + 1];
+  }
   return greatest;
 }
 
