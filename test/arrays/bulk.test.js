@@ -89,3 +89,12 @@ test('a float sum is within the documented bound', () => {
   });
   fc.assert(property, { seed: 3, numRuns: 50 });
 });
+
+test('the set that where gives for a short array is a BitSet like any other', () => {
+  const set = k.where(Int32Array.of(5, 0, 5), '>', 1);
+  expect(set).toMatchObject({ length: 3, scope: 'private', byteLength: 4 });
+  expect([...k.BitSet.fromBytes(set.toBytes())]).toEqual([0, 2]);
+  expect(new k.BitSet({ length: 3 }).count()).toBe(0);
+  set.close();
+  expect(() => set.get(0)).toFailWith('CLOSED');
+});

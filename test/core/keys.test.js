@@ -24,6 +24,21 @@ test('strings that are easily confused stay distinct and come back whole', () =>
   ]);
 });
 
+test('one wide character is kept at any place in a string, and leaves no trace in the next', () => {
+  const strings = [];
+  for (const length of [1, 7, 8, 9, 15, 16, 17, 31, 32, 33, 495, 496, 497]) {
+    const plain = '\xff'.repeat(length);
+    for (let at = Math.max(0, length - 33); at < length; at++) {
+      strings.push(`${plain.slice(0, at)}\u01ff${plain.slice(at + 1)}`);
+    }
+    strings.push(plain);
+  }
+  expectDistinctAndWhole(strings);
+  for (const text of strings) expect(map.set(0, text).get(0)).toBe(text);
+  map.set('\u0100'.repeat(40), 0).set('short', 1);
+  expect(map.set('x'.repeat(40), 0).get('short')).toBe(1);
+});
+
 test('keys of different types differ, even with the same stored bytes', () => {
   const oneAsBytes = Buffer.from(new Float64Array([1]).buffer);
   expectDistinctAndWhole([
