@@ -17,7 +17,7 @@ function describeEnvironment({ command, quick }: Request): Environment {
   return {
     machine: `${cpu}, ${availableParallelism()} cores, ${process.platform} ${process.arch}`,
     node: process.versions.node,
-    backend: `${backend.name} backend`,
+    backend: backend.name === 'native' ? `native backend, ${backend.simd}` : 'js backend',
     command,
     quick,
   };
