@@ -28,7 +28,7 @@ function nodeGyp() {
   const prefix = path.resolve(fs.realpathSync(process.execPath), '..', '..');
   const inside = (/** @type {string} */ modules) => path.join(modules, 'node-gyp/bin/node-gyp.js');
   const script = [
-    ...module.paths.map(inside),
+    ...(require.resolve.paths('node-gyp') ?? []).map(inside),
     process.env.npm_config_node_gyp ?? '',
     inside(path.join(prefix, 'lib/node_modules/npm/node_modules')),
   ].find((file) => file.endsWith('.js') && fs.existsSync(file));
