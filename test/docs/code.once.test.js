@@ -20,6 +20,7 @@ const programs = PAGES.flatMap((page) =>
     }),
 );
 
+const isModule = ({ file }) => /\.m[jt]s$/.test(file);
 const needsRedis = ({ code }) => /['"](ioredis|redis|shmkit\/redis)['"]/.test(code);
 
 describe('code', () => {
@@ -53,19 +54,38 @@ describe('code', () => {
     expect(typeErrors).toBe('');
   });
 
-  async function expectToRun({ file, code: source }, env) {
-    const script = path.join(directory, file.replace(/ts$/, 'js'));
-    const options = { cwd: scratchDirectory(), timeout: 20_000, env };
-    const { code, stdout, stderr } = await runNode([script], options);
-    expect(code === 0 ? 'ok' : `ended with ${code}\n${stderr}`).toBe('ok');
+  const scriptOf = ({ file }) => path.join(directory, file.replace(/ts$/, 'js'));
+  const run = (args, env) => runNode(args, { cwd: scratchDirectory(), timeout: 40_000, env });
 
-    const promised = [...source.matchAll(/\/\/ => (.*)/g)].map(([, line]) => line);
-    const printed = stdout.split('\n');
+  function expectSuccess({ code, stderr }) {
+    expect(code === 0 ? 'ok' : `ended with ${code}\n${stderr}`).toBe('ok');
+  }
+
+  function expectOutcome(program, outcome) {
+    expectSuccess(outcome);
+    const promised = [...program.code.matchAll(/\/\/ => (.*)/g)].map(([, line]) => line);
+    const printed = outcome.stdout.split('\n');
     expect(printed.filter((line) => promised.includes(line))).toEqual(promised);
   }
 
-  test.each(programs.filter((program) => !needsRedis(program)))('$place runs', (program) =>
-    expectToRun(program),
+  describe('as ES modules', () => {
+    const modules = programs.filter((program) => isModule(program) && !needsRedis(program));
+    let outcomes;
+
+    beforeAll(async () => {
+      const ended = await run([require.resolve('./run-modules'), ...modules.map(scriptOf)]);
+      expectSuccess(ended);
+      outcomes = JSON.parse(ended.stdout);
+    });
+
+    test.each(modules)('$place runs', (program) => {
+      expectOutcome(program, outcomes[scriptOf(program)]);
+    });
+  });
+
+  test.each(programs.filter((program) => !isModule(program) && !needsRedis(program)))(
+    '$place runs',
+    async (program) => expectOutcome(program, await run([scriptOf(program)])),
   );
 
   describeWithRedis('with Redis', (redis) => {
@@ -73,7 +93,8 @@ describe('code', () => {
       // Otherwise it would write to whichever Redis has the default port.
       expect(program.code).toContain('process.env.REDIS_URL');
       const { host, port } = redis().options;
-      await expectToRun(program, { REDIS_URL: `redis://${host}:${port}` });
+      const env = { REDIS_URL: `redis://${host}:${port}` };
+      expectOutcome(program, await run([scriptOf(program)], env));
     });
   });
 });
