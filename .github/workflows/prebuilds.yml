@@ -102,6 +102,8 @@ jobs:
         with: { node-version: 20 }
       - uses: actions/download-artifact@v5
         with: { pattern: 'prebuild-*', path: prebuilds, merge-multiple: true }
+      - name: Check the binaries' records and the tarball's size
+        run: npm run prepublishOnly
       - run: npm pack
       # Packing drops a binary that is not of these sources.
       - name: Check that all six binaries are in it
