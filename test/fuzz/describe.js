@@ -25,7 +25,7 @@ function describe(value, depth = 0) {
   }
   const prototype = Object.getPrototypeOf(value);
   if (prototype !== Object.prototype && prototype !== Array.prototype) {
-    return `<${prototype?.constructor.name ?? 'bare object'}>`;
+    return `<${prototype?.constructor?.name ?? 'bare object'}>`;
   }
   const isArray = Array.isArray(value);
   if (depth > 3 || (isArray && value.length > 8)) return isArray ? `Array(${value.length})` : '{…}';

@@ -38,7 +38,7 @@ function withShortTimeout(options = {}) {
     const { timeout = 0 } = options;
     return typeof timeout === 'number' && timeout > 1 ? 1 : timeout;
   };
-  return Object.create(options, { timeout: { get } });
+  return labelled(describe(options), Object.create(options, { timeout: { get } }));
 }
 
 let names = 0;

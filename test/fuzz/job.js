@@ -64,4 +64,7 @@ async function main() {
   record('finished');
 }
 
-void main();
+main().catch((error) => {
+  console.error(error);
+  process.exit(1);
+});

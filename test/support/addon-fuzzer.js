@@ -135,7 +135,7 @@ function fuzzAddon(binary, seed, rounds) {
 
   for (const round of range(rounds)) {
     for (const calls of recorded.values()) calls.length = 0;
-    addon.connect(...connection);
+    exported.connect(...connection);
     exported.chooseSimd(random.pick(['scalar', 'sse2', 'avx2', 'avx512']));
     tourWaits(exported);
     tour(shmkit, round);
