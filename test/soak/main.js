@@ -52,7 +52,8 @@ function readArguments() {
 
 async function runInProcess({ backend, where, scenarioName }, kills, seed, directory) {
   const main = (_, options) => require('./soak/harness').runKills(options);
-  const env = { SHMKIT_BACKEND: backend, SHMKIT_DIR: directory };
+  // With its files in there too, an interrupted run leaves nothing behind.
+  const env = { SHMKIT_BACKEND: backend, SHMKIT_DIR: directory, TMPDIR: directory };
   const agent = new Agent('process', { env }, main, [{ scenarioName, where, kills, seed }]);
   const stop = () => agent.signal('SIGKILL');
   process.prependListener('exit', stop);
