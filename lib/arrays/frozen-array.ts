@@ -45,14 +45,16 @@ const KIND: Kind<FrozenLayout> = {
 
 function toTypedArray(values: unknown): TypedArray {
   if (elementTypeOf(values) !== undefined) return values as TypedArray;
-  const list = Array.from(checkIterable('values', values));
-  const type = typeof list[0] === 'bigint' ? 'int64' : 'float64';
-  const array = new ARRAY_TYPES[type](list.length);
-  for (let i = 0; i < list.length; i++) {
+  let type = 'float64' as 'float64' | 'int64';
+  // Checked while it is copied, so that a huge sparse array is refused at its first hole.
+  const list = Array.from(checkIterable('values', values), (value, i) => {
+    if (i === 0 && typeof value === 'bigint') type = 'int64';
     // The label is built only for a value that may be refused.
-    const plain = type === 'float64' && typeof list[i] === 'number';
-    array[i] = plain ? (list[i] as number) : VALUE_CHECKS[type](`values[${i}]`, list[i]);
-  }
+    const plain = type === 'float64' && typeof value === 'number';
+    return plain ? value : VALUE_CHECKS[type](`values[${i}]`, value);
+  });
+  const array = new ARRAY_TYPES[type](list.length);
+  array.set(list as never);
   return array;
 }
 

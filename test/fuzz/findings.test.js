@@ -29,6 +29,10 @@ test('an object whose Symbol.iterator is no function is not taken for an iterabl
   expect(() => new shmkit.Trie({ [Symbol.iterator]: 1 })).toFailWith('TypeError', 'keys must be');
 });
 
+test('FrozenArray.of refuses a huge sparse array at its first hole', () => {
+  expect(() => shmkit.FrozenArray.of(new Array(2 ** 32 - 1))).toFailWith('TypeError', 'values[0]');
+});
+
 test('KeyvShared checks its keys, ttl and namespace', async () => {
   const store = new KeyvShared({ maxBytes: '64KB' });
   defer(() => store.disconnect());
