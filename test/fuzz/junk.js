@@ -98,7 +98,8 @@ const OBJECTS = {
     revoke();
     return proxy;
   },
-  '2 ** 60 paths through 60 arrays': () => range(60).reduce((inner) => [inner, inner], []),
+  // Objects, since any comparison of such arrays would have the engine join them for ever.
+  '2 ** 60 paths through 60 objects': () => range(60).reduce((a) => ({ a, b: a }), {}),
   cycle() {
     const cycle = { list: [] };
     cycle.list.push(cycle);

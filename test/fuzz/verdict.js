@@ -21,9 +21,14 @@ function markWrittenErrors() {
   }
 }
 
-/** The engine's own messages that already say what is wrong with the argument. */
-const PLAIN_ENOUGH =
-  /proxy that has been revoked|on a detached ArrayBuffer|Array buffer allocation failed/;
+/** Messages of other errors that already say what is wrong. */
+const PLAIN_ENOUGH = [
+  /proxy that has been revoked|on a detached ArrayBuffer|Array buffer allocation failed/,
+  // From JSON.stringify, when a getter gives it something other than what was checked.
+  /serialize a BigInt|Converting circular structure/,
+  // This one is ours, but a plain Error.
+  /would overtake a/,
+];
 
 /** Whether `error` tells the caller what was wrong. */
 function isClear(error, { wrongReceiver, forged }) {
@@ -36,7 +41,7 @@ function isClear(error, { wrongReceiver, forged }) {
   if (wrongReceiver && error instanceof TypeError) return true;
   // So does an object that only pretends to be a structure or a typed array.
   if (forged && /^(Type|Range)Error$/.test(error.name)) return true;
-  return PLAIN_ENOUGH.test(error.message);
+  return PLAIN_ENOUGH.some((pattern) => pattern.test(error.message));
 }
 
 module.exports = { Planted, isClear, markWrittenErrors };
