@@ -50,7 +50,7 @@ class Ledger {
       returned: () => cpuSeconds() - start > SLOW_CPU_SECONDS && fault('was slow'),
       accepted: () => wrongReceiver || this.#accepted.set(name, true),
       refused(error) {
-        if (isClear(error, { wrongReceiver, forged })) return;
+        if (isClear(error, { name, wrongReceiver, forged })) return;
         const where = /\n\s+at (.*shmkit\..*)/.exec(error?.stack)?.[1];
         fault(`threw ${String(error).slice(0, 200)}\n    at ${where}`);
       },

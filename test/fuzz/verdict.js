@@ -31,7 +31,7 @@ const PLAIN_ENOUGH = [
 ];
 
 /** Whether `error` tells the caller what was wrong. */
-function isClear(error, { wrongReceiver, forged }) {
+function isClear(error, { name, wrongReceiver, forged }) {
   if (error instanceof Planted || written.has(error)) return true;
   if (!(error instanceof Error)) return false;
   if (error.name === 'ShmkitError' || error.name === 'AbortError') return true;
@@ -41,6 +41,10 @@ function isClear(error, { wrongReceiver, forged }) {
   if (wrongReceiver && error instanceof TypeError) return true;
   // So does an object that only pretends to be a structure or a typed array.
   if (forged && /^(Type|Range)Error$/.test(error.name)) return true;
+  // These compare a plain array's elements with `<`, and pass on what that throws.
+  if (/^(binarySearch|lowerBound|upperBound)$/.test(name)) {
+    if (/Cannot convert|call stack size/.test(error.message)) return true;
+  }
   return PLAIN_ENOUGH.some((pattern) => pattern.test(error.message));
 }
 
