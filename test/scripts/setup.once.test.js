@@ -35,7 +35,8 @@ function createProject() {
   write('package-lock.json', '{ "packages": {} }');
   write('tsconfig.json', tsconfig('lib', 'dist', 'lib'));
   write('examples/tsconfig.json', tsconfig('..', '../out', '.'));
-  for (const entry of Object.keys(ENTRIES)) write(`lib/${entry}.ts`, 'export const answer = 42;');
+  for (const entry of Object.keys(ENTRIES))
+    write(`lib/${entry}.ts`, 'export const answer: number = 42;');
   write(
     'examples/cluster-cache/main.ts',
     `declare const process: any;
@@ -97,7 +98,7 @@ testWithCompiler('a step runs only when its input or output has changed', async 
   expect(await steps()).toEqual([]);
   expect(await steps(NO_COMPILER)).toEqual([]);
 
-  write('lib/index.ts', 'export const answer = 43;');
+  write('lib/index.ts', 'export const answer: number = 43;');
   fs.rmSync(at('build/Release/shmkit.node'));
   expect(await steps()).toEqual(['compiling lib/', 'building the native addon']);
   expect(fs.readFileSync(at('dist/index.js'), 'utf8')).toContain('43');
