@@ -1,4 +1,4 @@
-# Builds each prebuilt binary on its own kind of machine, tests it there, and packs them all.
+# Builds each prebuilt binary on its own kind of machine, tests it there, and packs a tarball.
 # It publishes nothing. The checks that need only one machine are in .ci/run.
 name: Prebuilds
 
@@ -102,11 +102,13 @@ jobs:
         with: { node-version: 20 }
       - uses: actions/download-artifact@v5
         with: { pattern: 'prebuild-*', path: prebuilds, merge-multiple: true }
+      - name: Leave out the Intel Mac's binary, since a sixth would take the tarball to its limit
+        run: rm -r prebuilds/darwin-x64
       - name: Check the binaries' records and the tarball's size
         run: npm run prepublishOnly
       - run: npm pack
       # Packing drops a binary that is not of these sources.
-      - name: Check that all six binaries are in it
-        run: test "$(tar -tzf shmkit-*.tgz | grep -c '\.node$')" -eq 6
+      - name: Check that the five binaries are in it
+        run: test "$(tar -tzf shmkit-*.tgz | grep -c '\.node$')" -eq 5
       - uses: actions/upload-artifact@v4
         with: { name: package, path: 'shmkit-*.tgz', if-no-files-found: error }
