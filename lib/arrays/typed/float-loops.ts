@@ -44,7 +44,9 @@ function dot(a: Floats, b: Floats): number {
   for (let i = 0; i < length; i++) {
     const product = a[i] * b[i];
     const next = total + product;
-    lost += roundingError(total, product, next);
+    // roundingError, written out: here the call costs a quarter of the time on a short array.
+    const part = next - total;
+    lost += total - (next - part) + (product - part);
     total = next;
   }
   return total + lost;
