@@ -84,6 +84,12 @@ export interface Ordered {
   has(key: OrderedKey): boolean;
   /** Returns whether the key was there before; the condition says whether it was then written. */
   put(key: OrderedKey, tag: number, value: Payload, when: Condition): boolean | Refusal;
+  /**
+   * For {@link Order.Key}: writes as many rows as a table's batch may have, all or none, through a
+   * death too. Of rows with one key, only the last counts. They must fit beside the entries that
+   * they replace. After a refusal the tree may keep nodes that it split, so `usedBytes` can differ.
+   */
+  putMany(rows: Rows): true | Refusal;
   /** Writes a value if the present one has this tag and these stored bytes. */
   swap(
     key: OrderedKey,

@@ -18,7 +18,7 @@ const LEAST_BYTES = 64 * 1024;
 export function orderedKind(name: string, localOptions: string[] = []): Kind<OrderedLayout> {
   return {
     name,
-    version: 1,
+    version: 2,
     options: ['maxBytes'],
     localOptions,
     configure: (options) => ({

@@ -1,5 +1,5 @@
 import { Order, type Rows, Scan } from '../backend/ordered';
-import { Condition, MAX_KEY_BYTES, type Payload } from '../backend/table';
+import { Condition, MAX_KEY_BYTES } from '../backend/table';
 import type { CodecOptions } from '../collections/key-value-structure';
 import { checkBatchRoom } from '../collections/table-store';
 import { checkPair, swapIfEqual, takeValue, updateValue } from '../collections/value-updates';
@@ -149,30 +149,28 @@ export class SortedMap<V = unknown, K extends SortedKey = SortedKey> extends Ord
   }
 
   /**
-   * Stores up to 100,000 entries, one at a time. If one is invalid or too large, none is stored. If
-   * one is `FULL`, those before it stay, and the error says which it was.
+   * Stores up to 100,000 entries, all or none. They must fit beside those that they replace. Of
+   * entries with one key, the last is stored.
    */
   setMany(entries: Iterable<readonly [K, V]>, options?: never): this {
     checkNoOptions(options);
     const store = this.#store;
-    const puts: [SortedKey, number, Payload][] = [];
+    const rows: Rows = [];
+    let count = 0;
     for (const entry of checkIterable('entries', entries)) {
-      checkBatchRoom('entries', puts.length);
+      checkBatchRoom('entries', count);
       const pair = checkPair(entry);
       const key = checkSortedKey(pair[0]);
       const payload = pinned(this.#codec.encode(pair[1] as V));
       const keyBytes = storedBytes(key);
       if (keyBytes > MAX_KEY_BYTES || keyBytes + storedBytes(payload) > store.maxEntryBytes) {
-        throw store.refusal('too-large', `entry ${puts.length} of the batch`);
+        throw store.refusal('too-large', `entry ${count} of the batch`);
       }
-      puts.push([key, this.#codec.tag, payload]);
+      rows.push(key, this.#codec.tag, payload);
+      count++;
     }
-    store.member.assertOpen();
-    puts.forEach(([key, tag, payload], stored) => {
-      const result = store.ordered.put(key, tag, payload, Condition.Always);
-      if (typeof result !== 'string') return;
-      throw store.refusal(result, `entry ${stored} of the batch (those before it are stored)`);
-    });
+    const result = store.ordered.putMany(rows);
+    if (result !== true) throw store.refusal(result, 'the batch');
     return this;
   }
 

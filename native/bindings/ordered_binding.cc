@@ -8,6 +8,7 @@
 #include <memory>
 #include <optional>
 #include <utility>
+#include <vector>
 
 #include "bindings/datum_codec.h"
 #include "bindings/segment_binding.h"
@@ -73,6 +74,29 @@ napi_value Put(const Call& call) {
   if (outcome != Outcome::kDone && outcome != Outcome::kDeclined) return Report(call, outcome);
   call.environment().value.Shrink();
   return call.Return(was_present);
+}
+
+// Reading an element can run a getter, so all are copied before the collection is looked up.
+napi_value PutMany(const Call& call) {
+  constexpr uint32_t kFields = 3;
+  const Napi::Env env = call.env();
+  const Napi::Array rows = call.Array(1);
+  const uint32_t length = rows.Length();
+  if (length / kFields > table::kMaxBatch || length % kFields != 0) {
+    throw Failure(Code::kRange, "a batch takes at most 100,000 rows, of three fields each");
+  }
+
+  table::Rows copies;
+  ByteBuffer scratch;
+  for (uint32_t at = 0; at < length; at += kFields) {
+    const Napi::HandleScope scope(env);
+    copies.Add(0, DecodeKey(env, rows.Get(at), scratch));
+    const Value value = ToValue(env, rows.Get(at + 1), rows.Get(at + 2), scratch);
+    copies.Add(value.tag, value.payload);
+  }
+  std::vector<ordered::Pair> pairs(length / kFields);
+  for (size_t i = 0; i < pairs.size(); i++) pairs[i] = {copies[2 * i].payload, copies[2 * i + 1]};
+  return Report(call, CollectionOf(call).PutMany(pairs));
 }
 
 napi_value Swap(const Call& call) {
@@ -235,6 +259,7 @@ void ExportOrdered(Exports& exports) {
   exports.Add<PresenceFrom<&Collection::Read>, 2>("orderedHas");
   exports.Add<Put<true>, 3>("orderedSet");
   exports.Add<Put<false>, 5>("orderedPut");
+  exports.Add<PutMany, 2>("orderedPutMany");
   exports.Add<Swap, 6>("orderedSwap");
   exports.Add<Increment, 3>("orderedIncrement");
   exports.Add<PresenceFrom<&Collection::Remove>, 2>("orderedRemove");

@@ -90,6 +90,16 @@ Outcome Collection::Put(const Datum& key, const Value& value, Condition conditio
   });
 }
 
+Outcome Collection::PutMany(const std::vector<Pair>& pairs) {
+  Expect(shape_.order == Order::kKey, "a collection that is ordered by key");
+  for (const auto& [key, value] : pairs) {
+    if (IsTooLarge(key, value)) return Outcome::kTooLarge;
+    CheckKey(key);
+  }
+  const std::lock_guard lock(store_);
+  return store_.WriteAll(pairs) ? Outcome::kDone : Outcome::kFull;
+}
+
 Outcome Collection::Swap(const Datum& key, const Value& expected, const Value& value) {
   if (IsTooLarge(key, value)) return Outcome::kTooLarge;
   return WithLinkTo(key, [&](uint32_t& link) {

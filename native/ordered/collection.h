@@ -48,6 +48,7 @@ class Collection {
   // Where `out` is a pointer, the value is copied to it unless it is null.
   bool Read(const Datum& key, Reading* out);
   Outcome Put(const Datum& key, const Value& value, Condition condition, bool& was_present);
+  Outcome PutMany(const std::vector<Pair>& pairs);
   Outcome Swap(const Datum& key, const Value& expected, const Value& value);
   Outcome Increment(const Datum& key, double amount, double& sum);
   bool Remove(const Datum& key, Reading* out);

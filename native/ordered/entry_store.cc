@@ -7,6 +7,13 @@
 #include "table/siphash.h"
 
 namespace shmkit::ordered {
+namespace {
+
+Probe ProbeOfKey(const Datum& key) {
+  return key.form == Form::kNumber ? ProbeOfNumber(NumberIn(key)) : ProbeOfString(key);
+}
+
+}  // namespace
 
 EntryStore::EntryStore(Segment& segment, const Shape& shape, uint64_t timeout_micros)
     : region_(segment.payload()),
@@ -27,7 +34,7 @@ void EntryStore::lock() {
   if (acquisition == Acquisition::kTimedOut) lock_.ThrowTimeout(timeout_micros_);
   try {
     if (state_.phase != Phase::kReady) {
-      Format();
+      Recover();
     } else if (acquisition == Acquisition::kTookOver) {
       journal_.RollBack();
     }
@@ -45,10 +52,23 @@ void EntryStore::unlock() noexcept {
   }
 }
 
-void EntryStore::Clear() {
-  // The commit point: whoever finds this finishes the job.
-  Store(state_.phase, Phase::kClearing);
+void EntryStore::Enter(Phase phase) {
   OrderAgainstDeath();
+  Store(state_.phase, phase);
+  OrderAgainstDeath();
+}
+
+void EntryStore::Recover() {
+  if (state_.phase == Phase::kStaging || state_.phase == Phase::kAccepted) {
+    journal_.RollBack();
+    Settle();
+  } else {
+    Format();
+  }
+}
+
+void EntryStore::Clear() {
+  Enter(Phase::kClearing);  // The commit point: whoever finds this finishes the job.
   Format();
 }
 
@@ -56,9 +76,9 @@ void EntryStore::Format() {
   // Writing zeros over zeros would fault every page of the index in.
   if (state_.phase != Phase::kZeros) std::fill_n(buckets_, layout_.bucket_count, 0);
   state_.tree = {};
+  state_.staged = 0;
   heap_.Format();
-  OrderAgainstDeath();
-  Store(state_.phase, Phase::kReady);
+  Enter(Phase::kReady);
 }
 
 uint32_t& EntryStore::BucketOf(const Datum& key) const {
@@ -83,8 +103,7 @@ Probe EntryStore::ProbeOf(uint32_t entry) const {
   const Datum key = KeyOf(region_, entry);
   Probe probe = order_ == Order::kScore
                     ? ProbeOfMember(NumberIn(ValueOf(region_, entry).payload), key)
-                : key.form == Form::kNumber ? ProbeOfNumber(NumberIn(key))
-                                            : ProbeOfString(key);
+                    : ProbeOfKey(key);
   probe.item.entry = entry;
   return probe;
 }
@@ -176,6 +195,61 @@ bool EntryStore::Append(const Datum& priority, const Value& value) {
   probe.item.minor = state_.arrivals;
   journal_.Set(state_.arrivals, state_.arrivals + 1);
   return Finish(tree_.Insert(probe));
+}
+
+// A batch outgrows the journal, so it takes a transaction for each entry, twice. The first pass
+// does all that needs room: it makes the tree what it will be, while the index stays what it was.
+// The second brings either one into line with the other, and only frees.
+bool EntryStore::WriteAll(const std::vector<Pair>& pairs) {
+  Enter(Phase::kStaging);
+  const bool fits = std::all_of(pairs.rbegin(), pairs.rend(), [&](const Pair& pair) {
+    return Finish(Stage(pair.key, pair.value));
+  });
+  if (fits) Enter(Phase::kAccepted);  // The commit point.
+  Settle();
+  return fits;
+}
+
+// Passes over a key that is staged already.
+bool EntryStore::Stage(const Datum& key, const Value& value) {
+  uint32_t& bucket = BucketOf(key);
+  Path path = tree_.Seek(ProbeOfKey(key), true);
+  const uint32_t nearest = path.steps[0].index-- == 0 ? 0 : tree_.EntryAt(path);
+  const bool present = nearest != 0 && AreEqual(KeyOf(region_, nearest), key);
+  if (present && nearest != LinkTo(bucket, key)) return true;
+
+  const uint32_t entry = NewEntry(state_.staged, key, value);
+  if (entry == 0) return false;
+  journal_.Set(state_.staged, entry);
+  if (!present) return tree_.Insert(ProbeOf(entry));
+  tree_.Replace(path, entry);
+  return true;
+}
+
+// Safe to interrupt and run again, after a roll-back.
+void EntryStore::Settle() {
+  for (StepLimit limit(region_); state_.staged != 0; limit.Step()) {
+    const uint32_t entry = state_.staged;
+    const Datum key = KeyOf(region_, entry);
+    uint32_t& next = region_.At<Entry>(entry).next;
+    uint32_t& link = LinkTo(BucketOf(key), key);
+    const uint32_t old = link;
+    journal_.Set(state_.staged, next);
+    if (state_.phase == Phase::kAccepted) {
+      journal_.Set(next, old == 0 ? 0 : region_.At<Entry>(old).next);
+      journal_.Set(link, entry);
+      if (old != 0) heap_.Free(old);
+    } else {
+      if (old == 0) {
+        tree_.Remove(PathTo(entry));
+      } else {
+        tree_.Replace(PathTo(entry), old);
+      }
+      heap_.Free(entry);
+    }
+    journal_.Commit();
+  }
+  Enter(Phase::kReady);
 }
 
 void EntryStore::Remove(const Path& path) {

@@ -1,14 +1,20 @@
-// The entries of an ordered collection, kept the same in its index and its tree. Each write is one
-// transaction, which it commits.
+// The entries of an ordered collection, kept the same in its index and its tree. Each write but a
+// batch is one transaction, which it commits.
 #pragma once
 
 #include <cstdint>
+#include <vector>
 
 #include "ordered/layout.h"
 #include "ordered/tree.h"
 #include "segment/segment.h"
 
 namespace shmkit::ordered {
+
+struct Pair {
+  Datum key;
+  Value value;
+};
 
 class EntryStore {
  public:
@@ -39,10 +45,12 @@ class EntryStore {
   uint32_t& LinkTo(uint32_t& bucket, const Datum& key) const;
   Path PathTo(uint32_t entry) const { return tree_.Find(ProbeOf(entry)); }
 
-  // These two return false, with nothing changed, if there is no room.
+  // These three return false, with nothing changed, if there is no room.
   bool Write(uint32_t& link, const Datum& key, const Value& value);
   // Under Order::kPriority.
   bool Append(const Datum& priority, const Value& value);
+  // Under Order::kKey. All or nothing, through a death too. Of equal keys, the last counts.
+  bool WriteAll(const std::vector<Pair>& pairs);
 
   void Remove(const Path& path);
   void Clear();
@@ -55,7 +63,12 @@ class EntryStore {
   bool Replace(uint32_t& link, const Datum& key, const Value& value);
   void Overwrite(uint32_t entry, const Value& value);
   bool Finish(bool succeeded);
+  void Enter(Phase phase);
+  void Recover();
   void Format();
+
+  bool Stage(const Datum& key, const Value& value);
+  void Settle();
 
   Region region_;
   Order order_;

@@ -35,7 +35,7 @@ struct Shape {
 // Followed by the key, and then the value.
 struct Entry {
   uint32_t heap_word;
-  uint32_t next;  // In its bucket.
+  uint32_t next;  // In its bucket, or among the staged.
   uint16_t key_bytes;
   Form key_form : 4;
   Form value_form : 4;
@@ -77,16 +77,24 @@ struct TreeState {
   uint32_t count;
 };
 
-enum class Phase : uint32_t { kZeros, kReady, kClearing };
+// Whoever takes the lock and finds it other than ready makes it so.
+enum class Phase : uint32_t {
+  kZeros,
+  kReady,
+  kClearing,
+  kStaging,   // The staged entries are to be dropped.
+  kAccepted,  // The staged entries are to be kept.
+};
 
 struct State {
   uint32_t arrival;  // A signal.
   std::array<uint8_t, kPaddingBytes - sizeof(uint32_t)> padding;
   LockState lock;
-  Phase phase;  // Unless it is ready, the next holder of the lock empties the collection.
+  Phase phase;
   uint32_t journal_used;
   uint64_t arrivals;  // Orders equal priorities.
   TreeState tree;
+  uint32_t staged;  // A batch's entries that are in the tree, and not yet in the index.
   HeapState heap;
 };
 

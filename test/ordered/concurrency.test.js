@@ -59,6 +59,30 @@ describe.each(AGENT_KINDS)('with a %s for each worker', (where) => {
     expect([map.get('total'), claims[0] + claims[1], map.size]).toEqual([12_000, 6000, 6601]);
   });
 
+  test('nobody sees a part of a setMany, or any of one that is refused', async () => {
+    const map = make(SortedMap, '64KB').setMany(range(8, (key) => [key, 0]));
+    await runTogether(
+      where,
+      2,
+      async ({ shmkit, gate }, index, name) => {
+        const assert = require('node:assert');
+        const map = shmkit.SortedMap.open(name);
+        const batchOf = (length, value) => Array.from({ length }, (_, key) => [key, value]);
+        const tooMuch = batchOf(12, 'x'.repeat(7000));
+        await gate();
+        for (let i = 0; i < 2000; i++) {
+          map.setMany(batchOf(8, 2 * i + index));
+          if (i % 10 === 0) assert.throws(() => map.setMany(tooMuch), { code: 'ERR_SHMKIT_FULL' });
+          // So few are read at one instant.
+          const seen = [...map.range({ limit: 9 })];
+          assert.deepEqual(seen, batchOf(8, Number(seen[0][1])));
+        }
+      },
+      map.name,
+    );
+    expect(map.size).toBe(8);
+  });
+
   test('a priority queue hands no value to two who poll at once', async () => {
     const queue = make(PriorityQueue, '64KB');
     const polled = await runTogether(

@@ -67,8 +67,6 @@ test.each([
     for (let step = 0; step < 4000; step++) {
       const call =
         step % 16 === 0 ? randomQuery(random, keys) : randomCall(random, keys, KEY_FORMS);
-      // A batch that is refused may be stored in part.
-      if (fillsUp && call[0] === 'setMany') call[1] = call[1].slice(0, 1);
       const outcome = outcomeOf(map, call);
       if (outcome.error === 'ERR_SHMKIT_FULL') {
         refusals++;
@@ -130,18 +128,25 @@ test('refuses bad arguments by name, and changes nothing', () => {
   expect([...map]).toEqual([['a', 'text']]);
 });
 
-test('a setMany that finds no room says where it stopped, and loses no old value', () => {
-  const map = make({ maxBytes: '64KB' }).set(99, 'old');
-  const batch = range(100, (key) => [key, 'x'.repeat(2000)]);
-  let error;
-  try {
-    map.setMany(batch);
-  } catch (thrown) {
-    error = thrown;
+test('a setMany that finds no room stores nothing, and keeps none of the room', () => {
+  const old = range(50, (key) => [2 * key, 'old']);
+  const map = make({ maxBytes: '64KB' }).setMany(old);
+  for (const batch of [range(100, (key) => [key, 'x'.repeat(2000)]), range(9000, (i) => [i, i])]) {
+    expect(() => map.setMany(batch)).toFailWith('FULL', 'the batch');
+    expect([...map]).toEqual(old);
+    expect(map.getMany([0, 1, 98, 99])).toEqual(['old', undefined, 'old', undefined]);
   }
-  expect(error.code).toBe('ERR_SHMKIT_FULL');
-  const stored = Number(/entry (\d+) of the batch/.exec(error.message)[1]);
-  expect([...map]).toEqual([...batch.slice(0, stored), [99, 'old']]);
+  deleteEach(map);
+  expect(map.stats().loadFactor).toBe(0);
+});
+
+test('a setMany stores the last of equal keys, and needs no room for the others', () => {
+  const map = make({ maxBytes: '64KB' }).set('old', 0);
+  const keys = ['old', 'new', 0, -0];
+  const valueAt = (i) => `${i}`.repeat(500);
+  map.setMany(range(400, (i) => [keys[i % 4], valueAt(i)])).setMany([]);
+  expect([...map.keys()]).toEqual([0, 'new', 'old']);
+  expect([...map.values()]).toEqual([399, 397, 396].map(valueAt));
 });
 
 test('set and setMany agree on what is too large, and then store nothing', () => {

@@ -11,8 +11,9 @@ function junkValues(addon) {
   const shared = new SharedArrayBuffer(8192);
   const { proxy: revoked, revoke } = Proxy.revocable([], {});
   revoke();
+  // Twelve elements make whole rows of a table's batch, and of a sorted map's.
   const withAccessor = (accessor) =>
-    Object.defineProperty(['key', 0, 'value', 0], 2, { get: accessor, set: accessor });
+    Object.defineProperty(Array(12).fill(0), 2, { get: accessor, set: accessor });
   const closeAll = () => {
     for (const id of range(32)) attempt(() => addon.close(id));
     return 'value';

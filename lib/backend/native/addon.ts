@@ -1,7 +1,7 @@
 import type { BitKernels } from '../bits';
 import type { ShmkitErrorCode } from '../errors';
 import type { TypedArray } from '../kernels';
-import type { Order, OrderedKey, OrderedStats } from '../ordered';
+import type { Order, OrderedKey, OrderedStats, Rows } from '../ordered';
 import type { Offer, QueueStats } from '../queue';
 import type { SegmentFiles } from '../segment';
 import type { Condition, Key, Payload, Policy, Refusal, TableStats } from '../table';
@@ -94,6 +94,7 @@ export interface Addon extends BitKernels, ElementFunctions {
     tag: number,
     when: Condition,
   ): boolean | Refusal;
+  orderedPutMany(collection: Resource, rows: Rows): true | Refusal;
   orderedSwap(
     collection: Resource,
     key: OrderedKey,

@@ -39,6 +39,10 @@ export class NativeOrdered extends NativeStructure implements Ordered {
       : this.addon.orderedPut(this.id, key, value, tag, when);
   }
 
+  putMany(rows: Rows): true | Refusal {
+    return this.addon.orderedPutMany(this.id, rows);
+  }
+
   swap(
     key: OrderedKey,
     oldTag: number,

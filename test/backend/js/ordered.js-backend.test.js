@@ -85,20 +85,21 @@ function imagesDuring({ ordered, segment, order }, action) {
   });
 }
 
+/** An image's lock names this thread, which therefore takes it over without waiting. */
+const revive = (image, order) => attach(jsBackend.joinBuffer(bufferOf(image)), order);
+
 /** Stops a write at every store, and the longest repair at every store too. */
 function checkEveryStore(subject, write) {
-  // An image's lock names this thread, which therefore takes it over without waiting.
-  const revive = (image) => attach(jsBackend.joinBuffer(bufferOf(image)), subject.order);
   const before = contents(subject);
   const images = imagesDuring(subject, () => write(subject));
-  const after = contents(revive(images.at(-1)));
+  const after = contents(revive(images.at(-1), subject.order));
   expect(after).not.toEqual(before);
 
-  const uncommitted = revive(images.at(-2));
+  const uncommitted = revive(images.at(-2), subject.order);
   const repairs = imagesDuring(uncommitted, () => uncommitted.ordered.size());
   expect(repairs.length).toBeGreaterThan(2);
   for (const image of [...images, ...repairs]) {
-    const survivor = revive(image);
+    const survivor = revive(image, subject.order);
     validateOrdered(survivor.ordered);
     const state = contents(survivor);
     assert.ok(isDeepStrictEqual(state, before) || isDeepStrictEqual(state, after));
@@ -132,6 +133,41 @@ describe('it is as before or as after', () => {
     ['priority', 'a poll', ({ ordered }) => ordered.first(true)],
   ])('in %s order, %s', (order, _, write) => {
     checkEveryStore(fragmented(ORDERS[order]), write);
+  });
+
+  test.each([
+    ['fits', [], true],
+    ['is refused', [[20, 'x'.repeat(11_000)]], 'full'],
+  ])('a batch that %s', (_, more, outcome) => {
+    const subject = fragmented(ORDERS.key);
+    for (let key = 100; subject.set(key, 'o'.repeat(11_000)) === false; key++);
+    const batch = [[12, 'lost'], [2, 'replaced'], [12, 'added'], ...more];
+    const before = contents(subject);
+    const images = imagesDuring(subject, () => {
+      expect(subject.ordered.putMany(rowsOf(batch))).toBe(outcome);
+    });
+    const after = contents(subject);
+    const written = [subject.ordered.get(2), subject.ordered.get(12)];
+    if (outcome === true) expect(written).toEqual(['replaced', 'added']);
+    else expect(after).toEqual(before);
+
+    const stateOf = (image) => {
+      const survivor = revive(image, ORDERS.key);
+      validateOrdered(survivor.ordered);
+      return contents(survivor);
+    };
+    const states = images.map(stateOf);
+    const commit = states.findIndex((state) => !isDeepStrictEqual(state, before));
+    expect(commit > 0).toBe(outcome === true);
+    states.forEach((state, at) => assert.deepEqual(state, at < commit ? before : after));
+
+    // The repairs with the most to do: on either side of the commit, or amid a refusal.
+    for (const at of commit > 0 ? [commit - 1, commit] : [images.length >> 1]) {
+      const heir = revive(images[at], ORDERS.key);
+      const repairs = imagesDuring(heir, () => heir.ordered.size());
+      expect(repairs.length).toBeGreaterThan(10);
+      for (const image of repairs) assert.deepEqual(stateOf(image), states[at]);
+    }
   });
 
   test('an overwrite when it is full', () => {

@@ -38,7 +38,9 @@ function validateOrdered(ordered) {
   ordered.size();
   const { memory, layout, entries, order } = ordered.lock.guarded;
   const { words } = memory;
-  assert.deepEqual([words[layout.lock], words[layout.journal]], [0, 0], 'it is at rest');
+  for (const word of ['lock', 'journal', 'staged', 'accepted']) {
+    assert.equal(words[layout[word]], 0, 'it is at rest');
+  }
   const used = validateHeap(words, layout);
   const check = (root, links, comparison) => {
     const nodes = validateTree(words, root, links);

@@ -108,6 +108,29 @@ TEST_CASE("an ordered collection survives a death in a replacement, a refusal or
   scene.DieThroughout([&] { victim.collection.Clear(); });
 }
 
+TEST_CASE("an ordered collection survives a death in a batch, whether it fits or not") {
+  if (!CanTraceStores()) return;
+  OrderedScene scene(Order::kKey);
+  OrderedMember& victim = scene.victim;
+  // Two leaves, of which the second is full.
+  for (size_t i = 0; i < 48; i++) victim.Put(Latin1(Name(i)), Latin1("old"));
+  const Pairs batch{{Name(48), "lost"}, {Name(16), "replaced"}, {Name(48), "added"}};
+  scene.DieThroughout([&] { Ensure(victim.PutMany(batch) == table::Outcome::kDone, "it fits"); });
+  CHECK(ValidateOrdered(scene.arena.payload(), Order::kKey).size() == 4);
+
+  const std::string large(4000, 'x');
+  size_t grown = 0;
+  while (victim.Put(Latin1(Name(grown)), Latin1(large)) == table::Outcome::kDone) grown++;
+  // Too little is left for the batch's first entry, which is staged last.
+  CHECK(victim.collection.Stats().capacity_bytes - victim.collection.Stats().used_bytes > 100);
+  const Pairs before = victim.Slice();
+  scene.DieThroughout([&] {
+    const Pairs refused{{Name(50), large}, {Name(16), "again"}, {Name(49), "new"}};
+    Ensure(victim.PutMany(refused) == table::Outcome::kFull, "it is refused");
+  });
+  CHECK(victim.Slice() == before);
+}
+
 TEST_CASE("an ordered collection survives a death in a push, or in its first use") {
   if (!CanTraceStores()) return;
   OrderedScene scene(Order::kPriority);

@@ -39,6 +39,11 @@ struct OrderedMember {
     bool was_present = false;
     return collection.Put(key, {0, value}, table::Condition::kAlways, was_present);
   }
+  table::Outcome PutMany(const Pairs& batch) {
+    std::vector<ordered::Pair> pairs;
+    for (const auto& [key, value] : batch) pairs.push_back({Latin1(key), {0, Latin1(value)}});
+    return collection.PutMany(pairs);
+  }
   table::Outcome Score(const std::string& member, double score) {
     return Put(Latin1(member), ordered::DatumOf(score));
   }

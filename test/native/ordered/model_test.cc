@@ -67,6 +67,32 @@ TEST_CASE("an ordered collection by key agrees with std::map, through being full
   CHECK(member.collection.Stats().used_bytes == 0);
 }
 
+TEST_CASE("an ordered collection takes all of a batch or none, and the last of equal keys") {
+  const Arena arena(kPayloadBytes);
+  OrderedMember member(arena.memory(), Order::kKey);
+  std::map<std::string, std::string> model;
+  Random random(6);
+  std::map<Outcome, size_t> outcomes;
+  for (size_t step = 0; step < Effort(600, 150); step++) {
+    Pairs batch(random.Below(random.OneIn(4) ? 2000 : 60));
+    for (auto& pair : batch) pair = {SomeKey(random), random.Bytes(random.Below(40))};
+    if (random.OneIn(20)) batch.emplace_back("key", random.Bytes(OrderedMember::kMaxEntryBytes));
+    const Outcome outcome = member.PutMany(batch);
+    outcomes[outcome]++;
+    if (outcome == Outcome::kDone) {
+      for (const auto& [key, value] : batch) model[key] = value;
+    }
+    ValidateOrdered(arena.payload(), Order::kKey);
+    Ensure(member.Slice() == Pairs(model.begin(), model.end()), "the entries are the model's");
+    if (!random.OneIn(15)) continue;
+    for (const auto& entry : model) Ensure(member.Remove(entry.first), "the index finds each key");
+    model.clear();
+  }
+  for (const Outcome outcome : {Outcome::kDone, Outcome::kFull, Outcome::kTooLarge}) {
+    CHECK(outcomes[outcome] > 0);
+  }
+}
+
 TEST_CASE("an ordered collection by score agrees with a sorted list") {
   const Arena arena(kPayloadBytes);
   OrderedMember member(arena.memory(), Order::kScore);

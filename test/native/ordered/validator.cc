@@ -58,6 +58,7 @@ NodeSizes ValidateOrdered(Region payload, ordered::Order order) {
   const ordered::Layout layout({order, 0}, payload.size());
   const auto& state = payload.At<ordered::State>(0);
   Ensure(state.phase == ordered::Phase::kReady && state.journal_used == 0, "no write is open");
+  Ensure(state.staged == 0, "no batch is open");
   Walk walk{payload, {}, {}};
   if (state.tree.height > 0) walk.Visit(state.tree.root, state.tree.height - 1, true);
   Ensure(walk.items.size() == state.tree.count, "the tree counts its items");

@@ -11,7 +11,16 @@ module.exports = {
     kind: 'SortedMap',
     options: { maxBytes: '2MB' },
     keys: KEYS,
-    mix: { set: 4, update: 1, setIfAbsent: 1, replace: 1, increment: 2, delete: 4, take: 2 },
+    mix: {
+      set: 4,
+      setMany: 2,
+      update: 1,
+      setIfAbsent: 1,
+      replace: 1,
+      increment: 2,
+      delete: 4,
+      take: 2,
+    },
   }),
   inspect(map, random) {
     let previous = `${random.below(LANES)}:${random.below(KEYS)}`;

@@ -1,5 +1,5 @@
 // The entries of an ordered collection and the trees over them. Every method needs the lock, and
-// every write is one transaction, so repair is no more than an undo.
+// every write but a batch is one transaction.
 import { Order, type OrderedKey } from '../../ordered';
 import { Heap, sizeOfBlock } from '../memory/heap';
 import { wordsFor, type Memory } from '../memory/memory';
@@ -42,6 +42,7 @@ export class Collection implements Repairable {
 
   repair(): void {
     this.journal.rollBack();
+    this.settle();
   }
 
   /** The entry for a key, or 0. */
@@ -89,6 +90,30 @@ export class Collection implements Repairable {
     return written;
   }
 
+  /**
+   * Under {@link Order.Key}, writes all of a batch, or returns false if there is no room. It
+   * outgrows the journal, so each entry is made in one transaction and put in the tree in another,
+   * which needs no room.
+   */
+  writeAll(batch: ReadonlyMap<OrderedKey, Value>): boolean {
+    const { entries, journal, layout } = this;
+    const { words } = this.memory;
+    for (const [key, value] of batch) {
+      const entry = this.heap.allocate(entries.sizeFor(key, value));
+      if (entry === 0) {
+        this.settle();
+        return false;
+      }
+      entries.fill(entry, key, value);
+      words[entry + Entry.Links] = words[layout.staged];
+      journal.set(layout.staged, entry);
+      journal.commit();
+    }
+    words[layout.accepted] = 1; // The commit point.
+    this.settle();
+    return true;
+  }
+
   /** Removes a key's entry, which {@link find} has just returned. */
   remove(key: OrderedKey, entry: number): void {
     const { index, sequence } = this;
@@ -112,6 +137,25 @@ export class Collection implements Repairable {
     const { journal, layout } = this;
     for (let at = layout.root; at < layout.journal; at++) journal.set(at, 0);
     journal.commit();
+  }
+
+  /** Keeps or drops the staged entries. It can be stopped, and run again after a roll-back. */
+  private settle(): void {
+    const { index, journal, layout } = this;
+    const { words } = this.memory;
+    while (words[layout.staged] !== 0) {
+      const entry = words[layout.staged];
+      journal.set(layout.staged, words[entry + Entry.Links]);
+      let unwanted = entry;
+      if (words[layout.accepted] !== 0) {
+        unwanted = this.find(this.entries.key(entry));
+        if (unwanted === 0) index.insert(index.rank, entry);
+        else index.replace(index.rank, entry);
+      }
+      if (unwanted !== 0) this.heap.free(unwanted);
+      journal.commit();
+    }
+    words[layout.accepted] = 0;
   }
 
   private insert(key: OrderedKey, value: Value): boolean {

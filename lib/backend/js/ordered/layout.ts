@@ -1,7 +1,7 @@
 // The payload of an ordered collection, in words:
 //
-//   | arrival | lock | roots | heap's state | journal | heap's blocks
-//                    |<- zeroed by clear() ->|
+//   | arrival | lock | roots | batch | heap's state | journal | heap's blocks
+//                    |<---- zeroed by clear() ----->|
 //
 // An entry is one heap block, and is its own tree node, so a removal needs no room:
 //
@@ -44,6 +44,10 @@ export interface OrderedLayout {
   readonly lock: number;
   readonly root: number;
   readonly indexRoot: number;
+  /** The first of a batch's entries that are in no tree yet. Each has the next at its links. */
+  readonly staged: number;
+  /** 1 if the staged entries are to be kept, and 0 if they are to be dropped. */
+  readonly accepted: number;
   readonly heapState: number;
   readonly journal: number;
   readonly journalRecords: number;
@@ -55,10 +59,21 @@ export interface OrderedLayout {
 export function layOut(payloadWords: number): OrderedLayout {
   const lock = PADDING_BYTES / 4;
   const root = lock + LOCK_WORDS;
-  const heapState = root + 2;
+  const [indexRoot, staged, accepted, heapState] = [root + 1, root + 2, root + 3, root + 4];
   const journal = heapState + HEAP_WORDS;
   const journalRecords = 2 * mostStores(payloadWords / SMALLEST_ENTRY) + OTHER_RECORDS;
   const blocks = journal + journalWords(journalRecords);
   const end = payloadWords;
-  return { lock, root, indexRoot: root + 1, heapState, journal, journalRecords, blocks, end };
+  return {
+    lock,
+    root,
+    indexRoot,
+    staged,
+    accepted,
+    heapState,
+    journal,
+    journalRecords,
+    blocks,
+    end,
+  };
 }

@@ -58,6 +58,17 @@ export class JsOrdered implements Ordered {
     });
   }
 
+  putMany(rows: Rows): true | Refusal {
+    const batch = new Map<OrderedKey, Value>();
+    for (let at = 0; at < rows.length; at += 3) {
+      const key = rows[at] as OrderedKey;
+      const value = new Value(rows[at + 1] as number, rows[at + 2]);
+      if (this.isTooLarge(key, value)) return 'too-large';
+      batch.set(key, value);
+    }
+    return this.lock.run((collection) => collection.writeAll(batch)) || 'full';
+  }
+
   swap(
     key: OrderedKey,
     oldTag: number,
