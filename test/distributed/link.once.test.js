@@ -235,4 +235,17 @@ describeWithRedis('RedisLink', (redis, server) => {
       expect(() => new RedisLink(redis(), ms)).toFailWith('RangeError', 'timeout');
     }
   });
+
+  test('a URL or options in place of a client are refused without showing the password', () => {
+    const url = 'redis://app:hunter2@127.0.0.1';
+    for (const [settings, shown] of [
+      [url, 'a string'],
+      [new URL(url), 'URL'],
+      [{ url }, '[Object]'],
+      [{ password: 'hunter2' }, '[Object]'],
+    ]) {
+      expect(() => new RedisLink(settings)).toFailWith('TypeError', `got ${shown}`);
+      expect(() => new RedisLink(settings)).not.toThrow('hunter2');
+    }
+  });
 });

@@ -1,4 +1,4 @@
-import { wrongType } from '../../core/checks';
+import { inspect } from 'node:util';
 import type { Driver } from './driver';
 import { ioredisDriver } from './ioredis-driver';
 import { nodeRedisDriver } from './node-redis-driver';
@@ -9,6 +9,13 @@ const POLL_INTERVAL = 5;
 
 const CLIENTS =
   'a Redis or Cluster of ioredis, or a client or cluster of redis (version 5 or later)';
+
+/** Gives only the kind of what came instead, since a URL or options may hold a password. */
+function notAClient(value: unknown): TypeError {
+  const kind =
+    typeof value === 'string' ? 'a string' : inspect(value, { depth: -1, customInspect: false });
+  return new TypeError(`redis must be ${CLIENTS}; got ${kind.split('\n', 1)[0]}`);
+}
 
 const gates = new WeakMap<object, Gate>();
 
@@ -30,7 +37,7 @@ export class Gate {
     let gate = gates.get(client as object);
     if (gate === undefined) {
       const driver = ioredisDriver(client) ?? nodeRedisDriver(client);
-      if (driver === undefined) throw wrongType('redis', CLIENTS, client);
+      if (driver === undefined) throw notAClient(client);
       gates.set(client as object, (gate = new Gate(driver)));
     }
     return gate;
