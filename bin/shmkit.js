@@ -11,6 +11,7 @@ process.stdout.on('error', (error) => {
 });
 
 const host = {
+  version: require('../package.json').version,
   loadLibrary: () => require('../dist/shmkit.js'),
   build: (force) => require('./build').build(force),
 };

@@ -20,6 +20,7 @@ Options:
   --interval MS   for top: the time between reports (default 1000)
   --count N       for top: stop after N reports
   --force         for build: compile even if one loads
+  -v, --version   print shmkit's version
   -h, --help      print this
 
 Exit codes: 0 done, 1 failed or refused, 2 bad usage, 3 no such structure.
@@ -49,21 +50,23 @@ export function wantsJson(args: string[]): boolean {
   return parseArgs({ args, strict: false }).values.json !== undefined;
 }
 
-/** Checks the arguments. Gives `undefined` if they ask for help. */
-export function readCommandLine(args: string[]): Request | undefined {
+/** Checks the arguments. They are a request, or ask for the help or the version. */
+export function readCommandLine(args: string[]): Request | 'help' | 'version' {
   const { values, positionals } = parseArgs({
     args,
     allowPositionals: true,
     options: {
       json: { type: 'boolean' },
       help: { type: 'boolean', short: 'h' },
+      version: { type: 'boolean', short: 'v' },
       interval: { type: 'string' },
       count: { type: 'string' },
       force: { type: 'boolean' },
     },
   });
   const [word, ...names] = positionals;
-  if (values.help === true || word === 'help') return undefined;
+  if (values.help === true || word === 'help') return 'help';
+  if (values.version === true) return 'version';
   const command = checkChoice('the command', word, COMMANDS);
   if (names.length !== COMMANDS[command]) {
     const wanted = COMMANDS[command] === 0 ? 'no name' : 'one name';

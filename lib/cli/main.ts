@@ -4,6 +4,7 @@ import type { Report } from './report';
 
 /** What bin/ supplies: the parts of the package that lie outside these modules. */
 export interface Host {
+  readonly version: string;
   loadLibrary(): Library;
   /** Compiles the addon, and gives the new binary's path, or `undefined` if there was no need. */
   build(force: boolean): string | undefined;
@@ -45,8 +46,12 @@ export async function main(args: string[], host: Host): Promise<number> {
   } catch (error) {
     return complain(error, json, true);
   }
-  if (request === undefined) {
+  if (request === 'help') {
     console.log(HELP);
+    return EXIT.done;
+  }
+  if (request === 'version') {
+    console.log(json ? JSON.stringify({ version: host.version }) : host.version);
     return EXIT.done;
   }
   try {

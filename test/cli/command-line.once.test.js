@@ -23,6 +23,13 @@ test('bad usage exits with 2, and its error can be JSON', async () => {
   expect([code, stdout, JSON.parse(stderr).error.code]).toEqual([2, '', 'ERR_USAGE']);
 });
 
+test.each(['--version', '-v'])('%s gives the version, whatever the environment', async (flag) => {
+  const { version } = require('../../package.json');
+  const run = (...args) => runNode([BIN, ...args], { env: { SHMKIT_BACKEND: 'fast' } });
+  expect(await run(flag)).toEqual({ code: 0, stdout: `${version}\n`, stderr: '' });
+  expect(JSON.parse((await run(flag, '--json')).stdout)).toEqual({ version });
+});
+
 test('a bad environment is one line of error, and does not get in the way of --help', async () => {
   const run = (arg) => runNode([BIN, arg], { env: { SHMKIT_BACKEND: 'fast' } });
   const stderr = expect.stringMatching(/^shmkit: SHMKIT_BACKEND must be .*\n$/);
