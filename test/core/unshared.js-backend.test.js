@@ -47,11 +47,13 @@ test('a cluster worker gets UNSHARED for a name, unless it allows that', () => {
     if (cluster.isPrimary) cluster.fork();
     else {
       for (const options of [{ name: 'x' }, { name: 'x', allowUnshared: true }, {}]) {
-        try { console.log(new Counter(options).scope); } catch (error) { console.log(error.code); }
+        try { console.log(new Counter(options).scope); } catch (error) {
+          console.log(error.code, error.message.includes('npx shmkit doctor'));
+        }
       }
       process.disconnect();
     }`,
   );
   const output = execFileSync(process.execPath, ['--no-warnings', script], { encoding: 'utf8' });
-  expect(output).toBe('ERR_SHMKIT_UNSHARED\nprocess\nprocess\n');
+  expect(output).toBe('ERR_SHMKIT_UNSHARED true\nprocess\nprocess\n');
 });

@@ -47,7 +47,8 @@ function warnOnce(name: string): void {
 export function joinNamed(request: NameRequest, blueprint?: Blueprint): JsSegment | undefined {
   const { name, allowUnshared } = request;
   if (!allowUnshared && isClusterWorker()) {
-    throw unshared(name, 'it cannot reach the other cluster workers', 'Install the native addon');
+    const remedy = 'Run npx shmkit doctor to see why the addon did not load';
+    throw unshared(name, 'it cannot reach the other cluster workers', remedy);
   }
   const names = knownNames();
   // The directory keeps apps and test runs apart, as it does on the native backend.
