@@ -1,4 +1,4 @@
-// Which part of lib/ and native/ may use which. docs/architecture.md says what each one holds.
+// Which part of lib/ and native/ may use which. docs/contributing.md says what each one holds.
 'use strict';
 
 const { isBuiltin } = require('node:module');
