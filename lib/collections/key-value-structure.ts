@@ -1,4 +1,5 @@
 import { Condition, type Key, type Payload } from '../backend/table';
+import { BatchMeter } from '../core/batch-meter';
 import { checkFinite, checkFunction, checkIterable } from '../core/checks';
 import type { Codec, ValueCodec } from '../core/codec';
 import { checkKey, pinned } from '../core/keys';
@@ -6,7 +7,7 @@ import type { SharedOptions } from '../core/shared-structure';
 import type { Size } from '../core/size';
 import { checkTtl, Expiry, type WriteOptions } from './expiry';
 import { type CollectionStats, KeyedStructure } from './keyed-structure';
-import { checkBatchRoom, type TableStore } from './table-store';
+import type { TableStore } from './table-store';
 import { checkPair, swapIfEqual, takeValue, updateValue } from './value-updates';
 
 /** The option that a map or cache takes in its constructor, in `open` and in `from`. */
@@ -122,12 +123,12 @@ export abstract class KeyValueStructure<V, Stats extends MapStats> extends Keyed
   setMany(entries: Iterable<readonly [Key, V]>, options?: WriteOptions): this {
     const ttl = this.#expiry.requested(options);
     const puts: (Key | Payload)[] = [];
-    let count = 0;
+    const meter = new BatchMeter('entries', this.#store.member.terms.layout.maxBytes);
     for (const entry of checkIterable('entries', entries)) {
-      checkBatchRoom('entries', count++);
       const pair = checkPair(entry);
       const key = pinned(checkKey(pair[0]));
       const payload = pinned(this.#codec.encode(pair[1] as V));
+      meter.add(key, payload);
       puts.push(key, this.#codec.tag, payload, this.#expiry.jittered(ttl));
     }
     this.#store.accepted(this.#store.table.apply(puts, []));

@@ -1,5 +1,6 @@
 import { SEGMENT_HEADER_BYTES } from '../backend/segment';
 import { Condition, type Key, MAX_SHARD_BYTES, NO_TTL, type Payload } from '../backend/table';
+import { BatchMeter } from '../core/batch-meter';
 import { checkFunction, checkIterable, checkOptions, wrongType } from '../core/checks';
 import type { Kind } from '../core/descriptor';
 import type { Handle } from '../core/handle';
@@ -10,7 +11,7 @@ import type { Size } from '../core/size';
 import { type CollectionStats, KeyedStructure } from './keyed-structure';
 import { commonMembers, isWithin, type Operand, type SetLike, setOperands } from './set-operands';
 import { checkTableSize, type TableLayout, tablePayloadBytes } from './table-layout';
-import { checkBatchRoom, TableStore } from './table-store';
+import { TableStore } from './table-store';
 
 /** Options of `new SharedSet`. */
 export interface SharedSetOptions extends SharedOptions {
@@ -86,10 +87,12 @@ export class SharedSet extends KeyedStructure<CollectionStats> {
     const { add = [], remove = [] } = checkOptions(changes, ['add', 'remove']);
     const removes: Key[] = [];
     const puts: (Key | Payload)[] = [];
-    let count = 0;
+    const { maxBytes } = this.#store.member.terms.layout;
+    const meter = new BatchMeter('add and remove together', maxBytes);
     const batched = (key: unknown): Key => {
-      checkBatchRoom('add and remove together', count++);
-      return pinned(checkKey(key));
+      const checked = checkKey(key);
+      meter.add(checked);
+      return pinned(checked);
     };
     for (const key of checkIterable('remove', remove)) removes.push(batched(key));
     for (const key of checkIterable('add', add)) {

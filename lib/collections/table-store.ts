@@ -1,17 +1,11 @@
 import { active } from '../backend/loader';
-import { type Key, MAX_BATCH, type Payload, type Refusal, type Table } from '../backend/table';
+import type { Key, Payload, Refusal, Table } from '../backend/table';
 import { show } from '../core/checks';
 import type { Membership } from '../core/membership';
 import { CacheTable } from './cache-table';
 import { refusalError } from './refusals';
 import { type TableLayout, tableShape } from './table-layout';
 import type { PayloadStore } from './value-updates';
-
-/** Refuses to grow a batch that already has `count` keys, if it is at the limit. */
-export function checkBatchRoom(label: string, count: number): void {
-  if (count < MAX_BATCH) return;
-  throw new RangeError(`${label} must have at most ${MAX_BATCH} keys; got more. Split the batch.`);
-}
 
 /** One object's access to a backend table. */
 export class TableStore implements PayloadStore<Key> {

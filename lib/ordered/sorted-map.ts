@@ -1,8 +1,8 @@
 import { Order, type Rows, Scan } from '../backend/ordered';
 import { Condition, MAX_KEY_BYTES } from '../backend/table';
 import type { CodecOptions } from '../collections/key-value-structure';
-import { checkBatchRoom } from '../collections/table-store';
 import { checkPair, swapIfEqual, takeValue, updateValue } from '../collections/value-updates';
+import { BatchMeter } from '../core/batch-meter';
 import { checkFinite, checkFunction, checkIterable, wrongType } from '../core/checks';
 import { storedBytes, ValueCodec } from '../core/codec';
 import type { Handle } from '../core/handle';
@@ -156,18 +156,17 @@ export class SortedMap<V = unknown, K extends SortedKey = SortedKey> extends Ord
     checkNoOptions(options);
     const store = this.#store;
     const rows: Rows = [];
-    let count = 0;
+    const meter = new BatchMeter('entries', store.member.terms.layout.maxBytes);
     for (const entry of checkIterable('entries', entries)) {
-      checkBatchRoom('entries', count);
       const pair = checkPair(entry);
       const key = checkSortedKey(pair[0]);
       const payload = pinned(this.#codec.encode(pair[1] as V));
       const keyBytes = storedBytes(key);
       if (keyBytes > MAX_KEY_BYTES || keyBytes + storedBytes(payload) > store.maxEntryBytes) {
-        throw store.refusal('too-large', `entry ${count} of the batch`);
+        throw store.refusal('too-large', `entry ${meter.count} of the batch`);
       }
+      meter.add(key, payload);
       rows.push(key, this.#codec.tag, payload);
-      count++;
     }
     const result = store.ordered.putMany(rows);
     if (result !== true) throw store.refusal(result, 'the batch');

@@ -1,6 +1,7 @@
 import { ShmkitError } from '../backend/errors';
 import { Offer, WRITABLE_OFFSET } from '../backend/queue';
 import type { Payload } from '../backend/table';
+import { batchAllowance } from '../core/batch-meter';
 import { checkIterable } from '../core/checks';
 import { storedBytes, type ValueCodec } from '../core/codec';
 import { PENDING, Signal } from '../waiting/signal';
@@ -37,11 +38,16 @@ export class Producer<T> {
   offerMany(values: Iterable<T>): number {
     const payloads: Payload[] = [];
     const tags: number[] = [];
+    let seen = 0;
+    let allowance = batchAllowance(this.#store.member.terms.layout.maxBytes);
     for (const value of checkIterable('values', values) as Iterable<T>) {
-      if (payloads.length === MAX_OFFERS) {
+      if (seen++ === MAX_OFFERS) {
         throw new RangeError(`values must be at most ${MAX_OFFERS}; got more. Split the batch.`);
       }
-      payloads.push(snapshot(this.#encode(value)));
+      const payload = this.#encode(value);
+      // The rest are only checked: to hold them could use up the process's memory.
+      if ((allowance -= storedBytes(payload)) < 0) continue;
+      payloads.push(snapshot(payload));
       tags.push(this.#codec.tag);
     }
     this.#store.member.assertOpen();

@@ -171,6 +171,14 @@ describe.each([SharedMap, SharedCache])('%p', (Class) => {
     expect([large.size, large.get(99_999)]).toEqual([100_000, 99_999]);
   });
 
+  test('refuses a batch of over 256 MB without gathering the rest of it', () => {
+    const large = track(new Class({ maxBytes: '16MB', shards: 1 }));
+    const value = 'x'.repeat(2 ** 20 - 8);
+    const entries = range(300, (i) => [i, value]).values();
+    expect(() => large.setMany(entries)).toFailWith('TOO_LARGE', '256 MB', 'Split');
+    expect([large.size, entries.next().value[0]]).toEqual([0, 257]);
+  });
+
   test('refuses bad options to a write', () => {
     for (const method of ['set', 'setIfAbsent', 'replace', 'increment']) {
       expect(() => map[method]('a', 1, { tll: 5 })).toFailWith('TypeError', 'tll');

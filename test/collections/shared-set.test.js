@@ -145,3 +145,10 @@ describe('set algebra', () => {
     expect([...set.intersection(evens), ...set.difference(evens)]).toEqual([2, 1]);
   });
 });
+
+test('an update refuses a batch of over 256 MB, and changes nothing', () => {
+  const set = make(['kept']);
+  const remove = ['kept', ...Array(5000).fill('x'.repeat(60_000))];
+  expect(() => set.update({ remove })).toFailWith('TOO_LARGE', '256 MB');
+  expect([...set]).toEqual(['kept']);
+});

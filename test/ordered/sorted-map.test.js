@@ -149,6 +149,13 @@ test('a setMany stores the last of equal keys, and needs no room for the others'
   expect([...map.values()]).toEqual([399, 397, 396].map(valueAt));
 });
 
+test('refuses a batch of over 256 MB', () => {
+  const map = make();
+  const value = 'x'.repeat(8000);
+  expect(() => map.setMany(range(40_000, (i) => [i, value]))).toFailWith('TOO_LARGE', '256 MB');
+  expect(map.size).toBe(0);
+});
+
 test('set and setMany agree on what is too large, and then store nothing', () => {
   const map = make({ maxBytes: '1MB' });
   const room = map.maxEntryBytes - 8;

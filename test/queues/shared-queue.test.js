@@ -82,6 +82,23 @@ describe('batches', () => {
     expect(queue.size).toBe(0);
   });
 
+  test('hold no more than 256 MB, and still check the rest', () => {
+    const queue = makeQueue({ maxBytes: '2MB' });
+    const texts = Array(256).fill('x'.repeat(2 ** 20));
+    expect(() => queue.offerMany([...texts, 1, undefined])).toFailWith('TypeError', 'undefined');
+    const values = [...texts, ...Array(100).fill(Buffer.alloc(2 ** 20))];
+    const before = process.memoryUsage().arrayBuffers;
+    let grown;
+    const count = queue.offerMany(
+      (function* () {
+        yield* values;
+        grown = process.memoryUsage().arrayBuffers - before;
+      })(),
+    );
+    expect(count).toBe(1);
+    expect(grown).toBeLessThan(10 * 2 ** 20);
+  });
+
   test('take each value as it was when the iterator gave it', () => {
     const queue = makeQueue();
     const reused = Buffer.alloc(1);
