@@ -8,8 +8,14 @@
 /** The bit of a signal's word that says that somebody may be asleep. */
 export const ARMED = 1;
 
-/** The longest that {@link Sleeper.sleep} blocks, so that a worker can be terminated. */
-export const MAX_SLEEP_MS = 50;
+/** How often a waiter looks for what nobody announces, such as a death. */
+export const TICK_MS = 50;
+
+/**
+ * The longest that {@link Sleeper.sleep} blocks, and so puts off a `worker.terminate()`. What the
+ * worker holds is free again after this and a tick, which together must stay well under 100 ms.
+ */
+export const MAX_SLEEP_MS = 25;
 
 /** Sleeps on a signal's word, and wakes those who do. Any sleep may end early for no reason. */
 export interface Sleeper {

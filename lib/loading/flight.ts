@@ -1,5 +1,5 @@
 import { clearInterval, setInterval } from 'node:timers';
-import { MAX_SLEEP_MS } from '../backend/signal';
+import { TICK_MS } from '../backend/signal';
 import type { Key, Payload } from '../backend/table';
 import type { ValueCodec } from '../core/codec';
 import { pinned } from '../core/keys';
@@ -147,7 +147,7 @@ export class Flight {
     if (this.#ended || this.#callers.size > 0) return;
     if (this.#place === undefined || !this.#board.isAwaited(this.#place)) return this.abort(reason);
     // A follower that dies tells nobody.
-    this.#orphanWatch ??= setInterval(() => this.#abortIfUnwanted(reason), MAX_SLEEP_MS).unref();
+    this.#orphanWatch ??= setInterval(() => this.#abortIfUnwanted(reason), TICK_MS).unref();
   }
 
   #leave(): void {

@@ -7,12 +7,10 @@
 import { clearInterval, setImmediate, setInterval } from 'node:timers';
 import { active } from '../backend/loader';
 import type { Segment } from '../backend/segment';
-import { ARMED, MAX_SLEEP_MS, type Sleeper } from '../backend/signal';
+import { ARMED, type Sleeper, TICK_MS } from '../backend/signal';
 import { now } from './alarms';
 import { SPIN_MS, SpinPolicy } from './spin-policy';
 import { type Attempt, PENDING, type Queueing, type Waiter } from './waiter';
-
-const TICK_MS = MAX_SLEEP_MS;
 
 const FIRST_PAUSE_MS = 0.0015;
 const LAST_PAUSE_MS = 0.003;

@@ -62,8 +62,8 @@ class WakeChannel {
 
 namespace {
 
-// A worker cannot be terminated in the middle of a native call.
-constexpr uint64_t kLongestCallMicros = 50'000;
+// A worker cannot be terminated in the middle of a native call. Matches MAX_SLEEP_MS in lib.
+constexpr uint64_t kLongestCallMicros = 25'000;
 
 struct SignalResource : Resource {
   static constexpr Kind kKind = Kind::kSignal;
