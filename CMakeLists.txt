@@ -68,7 +68,11 @@ if(NOT sanitize AND NOT SHMKIT_PORTABLE)
   # Optimising the tests' own code as hard would only slow the build.
   set_source_files_properties(${tests} PROPERTIES COMPILE_OPTIONS -O1)
 endif()
-set_source_files_properties(test/native/support/main.cc PROPERTIES COMPILE_OPTIONS -O0)
+set_source_files_properties(test/native/support/main.cc PROPERTIES
+  COMPILE_OPTIONS -O0 SKIP_PRECOMPILE_HEADERS ON)
+# Reading these again is most of the time that a small file takes to compile.
+target_precompile_headers(shmkit_tests PRIVATE <algorithm> <array> <cmath> <functional> <map>
+  <memory> <mutex> <optional> <set> <string> <vector> <doctest/doctest.h>)
 
 enable_testing()
 doctest_discover_tests(shmkit_tests PROPERTIES TIMEOUT 600 SKIP_REGULAR_EXPRESSION "SKIPPED:")

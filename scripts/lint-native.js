@@ -14,6 +14,7 @@ function compilerFlags() {
   if (!prefix) throw new StepError(`clang-tidy needs Node's headers; ${process.execPath} has none`);
   return [
     '-std=c++17',
+    '-Wreserved-identifier',
     '-Inative',
     `-isystem${path.join(prefix, 'include', 'node')}`,
     '-isystemnode_modules/node-addon-api',
