@@ -1,9 +1,9 @@
 import { Overflow, type BigIntArray, type TypedArray } from '../backend/kernels';
 import { checkChoice, checkOptions } from '../core/checks';
 import type { BitSet } from './bit-set';
-import { kernelsOf } from './by-type';
+import { kernelsNamed, kernelsOf } from './by-type';
 import { checkOperator, checkTarget, type Operator } from './targets';
-import { ARRAY_TYPES, type ArrayOfType, type ElementType } from './typed-array';
+import type { ArrayOfType, ElementType } from './typed-array';
 
 /** The type of a typed array's elements: `bigint` for the 64-bit integers, otherwise `number`. */
 type ElementOf<A extends TypedArray> = A extends BigIntArray ? bigint : number;
@@ -99,7 +99,9 @@ export function convert<T extends ElementType>(
   options?: ConvertOptions,
 ): ArrayOfType[T] {
   const kernels = kernelsOf('a', a);
-  checkChoice('type', type, ARRAY_TYPES);
+  const target = kernelsNamed('type', type);
   const mode = options === undefined ? Overflow.Throw : modeOf(options);
-  return kernels.convert(a, type, mode) as ArrayOfType[T];
+  const doubles = mode === Overflow.Throw ? kernels.toDoubles(a) : undefined;
+  const exact = doubles && target.fromDoubles(doubles, a.length);
+  return (exact ?? kernels.convert(a, type, mode)) as ArrayOfType[T];
 }

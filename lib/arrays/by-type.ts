@@ -1,7 +1,7 @@
 // V8 optimises a function for the kinds of array that it has met, and gives up past four: a loop
 // that all types share runs ten times slower. So each type has its own copy of typed/, made by the
 // build for each `require` below (scripts/setup/pack.js) and loaded on first use.
-import { wrongType } from '../core/checks';
+import { checkChoice, wrongType } from '../core/checks';
 import { TRAITS } from './element-traits';
 import type * as Typed from './typed';
 import { tagOf, type ElementType } from './typed-array';
@@ -9,6 +9,9 @@ import { tagOf, type ElementType } from './typed-array';
 type Kernels = Typed.TypedKernels;
 
 const made: Partial<Record<ElementType, Kernels>> = {};
+
+/** The same, for a name that has not been checked: one lookup costs less than the check. */
+const byName = new Map<unknown, Kernels>();
 
 /** The kernels for a typed array, or `undefined` for any other value. */
 export function kernelsIfTyped(a: unknown): Kernels | undefined {
@@ -33,6 +36,11 @@ export function kernelsOf(label: string, a: unknown): Kernels {
   return kernels;
 }
 
+/** The kernels for an argument that has to name an element type. */
+export function kernelsNamed(label: string, name: unknown): Kernels {
+  return byName.get(name) ?? prepare(checkChoice(label, name, TRAITS));
+}
+
 const COPIES: Readonly<Record<ElementType, () => typeof Typed>> = {
   int8: () => require('./typed') as typeof Typed,
   uint8: () => require('./typed') as typeof Typed,
@@ -47,5 +55,7 @@ const COPIES: Readonly<Record<ElementType, () => typeof Typed>> = {
 };
 
 function prepare(type: ElementType): Kernels {
-  return (made[type] = COPIES[type]().typedKernels(TRAITS[type]));
+  const kernels = COPIES[type]().typedKernels(TRAITS[type]);
+  byName.set(type, kernels);
+  return (made[type] = kernels);
 }

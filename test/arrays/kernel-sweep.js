@@ -177,9 +177,11 @@ function sweepEdges() {
         checkConvert(Type, a, values, type, overflow);
       for (const edge of edges) {
         const alone = reference.convert(Type, [edge], NAMED_TYPES[type], 'throw');
-        const padded = new Type(130).fill(edge, 41, 42);
         const expected = alone instanceof Refusal ? new Refusal(41) : alone[0];
-        check('convert', [padded, type], expected, (out) => out[41]);
+        for (const length of [42, 130]) {
+          const padded = new Type(length).fill(edge, 41, 42);
+          check('convert', [padded, type], expected, (out) => out[41]);
+        }
       }
     }
   }

@@ -5,6 +5,7 @@ import type { Traits } from '../element-traits';
 import { bigintLoops } from './bigint-loops';
 import { bulkKernels } from './bulk';
 import { convertLoop } from './convert-loop';
+import { shortConversion } from './convert-short';
 import { floatLoops } from './float-loops';
 import { integerLoops } from './integer-loops';
 import { scanLoops } from './scan-loops';
@@ -23,5 +24,9 @@ export function typedKernels(traits: Traits) {
     convert: convertLoop(traits),
   };
   const vectors = active.elements ?? loops;
-  return { ...searchKernels(traits, loops, vectors), ...bulkKernels(traits, loops, vectors) };
+  return {
+    ...searchKernels(traits, loops, vectors),
+    ...bulkKernels(traits, loops, vectors),
+    ...shortConversion(traits),
+  };
 }
