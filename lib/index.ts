@@ -3,7 +3,7 @@ export { ShmkitError, type ShmkitErrorCode } from './backend/errors';
 export { backend } from './backend/loader';
 export type { Key } from './backend/table';
 
-export type { Codec } from './core/codec';
+export type { Codec, TypeCodec, Types, ValueOptions } from './values/options';
 export type { ContainerOptions } from './core/container';
 export type { Handle } from './core/handle';
 export type { FromOptions, OpenOptions, SharedOptions, SharedStats } from './core/shared-structure';

@@ -1,10 +1,11 @@
 import { Condition, type Key, type Payload } from '../backend/table';
 import { BatchMeter } from '../core/batch-meter';
 import { checkFinite, checkFunction, checkIterable } from '../core/checks';
-import type { Codec, ValueCodec } from '../core/codec';
 import { checkKey, pinned } from '../core/keys';
 import type { SharedOptions } from '../core/shared-structure';
 import type { Size } from '../core/size';
+import type { ValueCodec } from '../values/codec';
+import type { Codec } from '../values/options';
 import { checkTtl, Expiry, type WriteOptions } from './expiry';
 import { type CollectionStats, KeyedStructure } from './keyed-structure';
 import type { TableStore } from './table-store';

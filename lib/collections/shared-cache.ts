@@ -1,6 +1,5 @@
 import type { Key, TableStats } from '../backend/table';
 import { checkChoice, checkInteger } from '../core/checks';
-import { ValueCodec } from '../core/codec';
 import type { Kind } from '../core/descriptor';
 import type { Handle } from '../core/handle';
 import { byHandle, byName, join } from '../core/join';
@@ -8,6 +7,7 @@ import { checkKey } from '../core/keys';
 import type { FromOptions, OpenOptions } from '../core/shared-structure';
 import type { Fetcher, FetchOptions } from '../loading/fetcher';
 import type { Loader } from '../loading/flight';
+import { ValueCodec } from '../values/codec';
 import type { CacheTable } from './cache-table';
 import { checkExpiry } from './expiry';
 import {
@@ -78,7 +78,7 @@ export class SharedCache<V = unknown> extends KeyValueStructure<V, CacheStats> {
 
   /** Creates an empty cache, or attaches to the one of that name. */
   constructor(options: SharedCacheOptions<V>) {
-    const codec = new ValueCodec(options?.codec);
+    const codec = new ValueCodec(options);
     const store = new TableStore(join(KIND, options));
     super(store, codec);
     this.#store = store;

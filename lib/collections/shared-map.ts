@@ -1,9 +1,9 @@
 import type { TableStats } from '../backend/table';
-import { ValueCodec } from '../core/codec';
 import type { Kind } from '../core/descriptor';
 import type { Handle } from '../core/handle';
 import { byHandle, byName, join } from '../core/join';
 import type { FromOptions, OpenOptions } from '../core/shared-structure';
+import { ValueCodec } from '../values/codec';
 import { checkExpiry } from './expiry';
 import {
   type CodecOptions,
@@ -31,7 +31,7 @@ const KIND: Kind<TableLayout> = {
 export class SharedMap<V = unknown> extends KeyValueStructure<V, MapStats> {
   /** Creates an empty map, or attaches to the one of that name. */
   constructor(options: SharedMapOptions<V>) {
-    const codec = new ValueCodec(options?.codec);
+    const codec = new ValueCodec(options);
     super(new TableStore(join(KIND, options)), codec);
   }
 

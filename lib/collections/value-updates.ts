@@ -2,8 +2,8 @@
 
 import type { Payload } from '../backend/table';
 import { wrongType } from '../core/checks';
-import type { ValueCodec } from '../core/codec';
 import { pinned } from '../core/keys';
+import type { ValueCodec } from '../values/codec';
 
 /** Encoded values by key. Each method is atomic, and throws if the write is refused. */
 export interface PayloadStore<K> {

@@ -1,7 +1,7 @@
 import { ShmkitError } from '../backend/errors';
 import { type Key, MAX_BATCH, type Payload } from '../backend/table';
-import { storedBytes } from './codec';
 import { formatSize } from './size';
+import { storedBytes } from './stored-bytes';
 
 /** The stored bytes that a batch may take. They can exceed `maxBytes` and still all be written. */
 export function batchAllowance(maxBytes: number): number {

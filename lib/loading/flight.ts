@@ -1,8 +1,8 @@
 import { clearInterval, setInterval } from 'node:timers';
 import { TICK_MS } from '../backend/signal';
 import type { Key, Payload } from '../backend/table';
-import type { ValueCodec } from '../core/codec';
 import { pinned } from '../core/keys';
+import type { ValueCodec } from '../values/codec';
 import type { Limits } from '../waiting/wait-options';
 import { Callers } from './callers';
 import type { FlightBoard, Place } from './flight-board';

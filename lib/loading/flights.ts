@@ -3,7 +3,7 @@ import type { Key } from '../backend/table';
 import type { CacheTable } from '../collections/cache-table';
 import type { TableStore } from '../collections/table-store';
 import { show } from '../core/checks';
-import type { ValueCodec } from '../core/codec';
+import type { ValueCodec } from '../values/codec';
 import type { Limits } from '../waiting/wait-options';
 import { type Errand, Flight, type Stored } from './flight';
 import { identify } from './flight-board';

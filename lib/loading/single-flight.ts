@@ -2,7 +2,6 @@ import { Condition, type Key } from '../backend/table';
 import { checkTableSize, type TableLayout, tablePayloadBytes } from '../collections/table-layout';
 import { TableStore } from '../collections/table-store';
 import { checkFunction } from '../core/checks';
-import { ValueCodec } from '../core/codec';
 import type { Kind } from '../core/descriptor';
 import type { Handle } from '../core/handle';
 import { byHandle, byName, join } from '../core/join';
@@ -15,6 +14,7 @@ import {
   SUMMARY,
 } from '../core/shared-structure';
 import type { Size } from '../core/size';
+import { ValueCodec } from '../values/codec';
 import { checkWaitOptions, type WaitOptions } from '../waiting/wait-options';
 import type { Errand, Loader } from './flight';
 import { Flights } from './flights';
@@ -46,7 +46,7 @@ export class SingleFlight extends SharedStructure {
   constructor(options?: SingleFlightOptions) {
     const store = new TableStore(join(KIND, options));
     super(store.member);
-    this.#flights = new Flights(store, new ValueCodec(undefined));
+    this.#flights = new Flights(store, new ValueCodec());
   }
 
   /** Attaches to the one of that name, or throws `NOT_FOUND`. */

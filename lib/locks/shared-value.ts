@@ -1,7 +1,6 @@
 import { ShmkitError } from '../backend/errors';
 import type { CodecOptions } from '../collections/key-value-structure';
 import { checkFunction, checkInteger, checkOptions, wrongType } from '../core/checks';
-import { ValueCodec } from '../core/codec';
 import type { Kind } from '../core/descriptor';
 import type { Handle } from '../core/handle';
 import { byHandle, byName, isExisting, join } from '../core/join';
@@ -15,6 +14,7 @@ import {
   SUMMARY,
 } from '../core/shared-structure';
 import { checkSize, type Size } from '../core/size';
+import { ValueCodec } from '../values/codec';
 import { PENDING } from '../waiting/signal';
 import { checkWaitOptions, type WaitOptions } from '../waiting/wait-options';
 import { deepFreeze } from './deep-freeze';
@@ -72,7 +72,7 @@ export class SharedValue<T = unknown> extends SharedStructure {
 
   /** Creates it, or attaches to the one of that name. Of racing creators, one `initial` wins. */
   constructor(options: SharedValueOptions<T>) {
-    const codec = new ValueCodec(options?.codec);
+    const codec = new ValueCodec(options);
     const member = join(KIND, options);
     super(member);
     this.#member = member;

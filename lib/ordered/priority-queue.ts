@@ -1,12 +1,12 @@
 import { ARRIVAL_OFFSET, Order } from '../backend/ordered';
 import { Condition } from '../backend/table';
 import type { CodecOptions } from '../collections/key-value-structure';
-import { ValueCodec } from '../core/codec';
 import type { Handle } from '../core/handle';
 import { byHandle, byName, join } from '../core/join';
 import type { FromOptions, OpenOptions, SharedOptions } from '../core/shared-structure';
 import type { Size } from '../core/size';
 import { MessageDecoder } from '../queues/message-decoder';
+import { ValueCodec } from '../values/codec';
 import { PENDING, Signal } from '../waiting/signal';
 import type { WaitOptions } from '../waiting/wait-options';
 import { checkOrderable } from './order-checks';
@@ -33,7 +33,7 @@ export class PriorityQueue<T = unknown> extends OrderedStructure {
 
   /** Creates an empty queue, or attaches to the one of that name. */
   constructor(options: PriorityQueueOptions<T>) {
-    const codec = new ValueCodec(options?.codec);
+    const codec = new ValueCodec(options);
     const store = new OrderedStore(join(KIND, options), Order.Priority);
     super(store);
     this.#store = store;

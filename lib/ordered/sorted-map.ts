@@ -4,12 +4,13 @@ import type { CodecOptions } from '../collections/key-value-structure';
 import { checkPair, swapIfEqual, takeValue, updateValue } from '../collections/value-updates';
 import { BatchMeter } from '../core/batch-meter';
 import { checkFinite, checkFunction, checkIterable, wrongType } from '../core/checks';
-import { storedBytes, ValueCodec } from '../core/codec';
 import type { Handle } from '../core/handle';
 import { byHandle, byName, join } from '../core/join';
 import { pinned } from '../core/keys';
 import type { FromOptions, OpenOptions, SharedOptions } from '../core/shared-structure';
 import type { Size } from '../core/size';
+import { storedBytes } from '../core/stored-bytes';
+import { ValueCodec } from '../values/codec';
 import {
   checkKeyRange,
   checkSortedKey,
@@ -45,7 +46,7 @@ export class SortedMap<V = unknown, K extends SortedKey = SortedKey> extends Ord
 
   /** Creates an empty map, or attaches to the one of that name. */
   constructor(options: SortedMapOptions<V>) {
-    const codec = new ValueCodec(options?.codec);
+    const codec = new ValueCodec(options);
     const store = new OrderedStore(join(KIND, options), Order.Key);
     super(store);
     this.#store = store;

@@ -1,5 +1,5 @@
 import { LeaseField, READABLE_OFFSET } from '../backend/queue';
-import type { ValueCodec } from '../core/codec';
+import type { ValueCodec } from '../values/codec';
 import { PENDING, Signal } from '../waiting/signal';
 import { MessageDecoder } from './message-decoder';
 import type { QueueStore } from './queue-store';

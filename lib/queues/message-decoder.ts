@@ -1,7 +1,7 @@
 import { ShmkitError } from '../backend/errors';
 import type { Payload } from '../backend/table';
 import { show } from '../core/checks';
-import type { ValueCodec } from '../core/codec';
+import type { ValueCodec } from '../values/codec';
 
 /** @internal Decodes the payload that a queue has just returned. */
 export class MessageDecoder<T> {

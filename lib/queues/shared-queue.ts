@@ -1,7 +1,6 @@
 import { CELL_COST_BYTES } from '../backend/queue';
 import type { CodecOptions } from '../collections/key-value-structure';
 import { checkInteger } from '../core/checks';
-import { ValueCodec } from '../core/codec';
 import type { Handle } from '../core/handle';
 import { byHandle, byName, join } from '../core/join';
 import {
@@ -13,6 +12,7 @@ import {
   SUMMARY,
 } from '../core/shared-structure';
 import type { Size } from '../core/size';
+import { ValueCodec } from '../values/codec';
 import type { WaitOptions } from '../waiting/wait-options';
 import { Consumer, type Lease } from './consumer';
 import { Producer } from './producer';
@@ -52,7 +52,7 @@ export class SharedQueue<T = unknown> extends SharedStructure implements AsyncIt
 
   /** Creates an empty queue, or attaches to the one of that name. */
   constructor(options: SharedQueueOptions<T>) {
-    const codec = new ValueCodec(options?.codec);
+    const codec = new ValueCodec(options);
     const member = join(QUEUE_KIND, options);
     super(member);
     this.#store = new QueueStore(member);

@@ -4,7 +4,6 @@
 import { ShmkitError } from '../backend/errors';
 import type { Key } from '../backend/table';
 import { show, wrongType } from '../core/checks';
-import { storedBytes } from '../core/codec';
 import type { Kind } from '../core/descriptor';
 import type { Handle } from '../core/handle';
 import { byHandle, byName, join } from '../core/join';
@@ -18,6 +17,7 @@ import {
   SUMMARY,
 } from '../core/shared-structure';
 import { checkSize, formatSize, type Size } from '../core/size';
+import { storedBytes } from '../core/stored-bytes';
 import { cellBytes, UNWRITTEN, ValueCell } from '../locks/value-cell';
 import { admits, type Audience, checkRule, type FlagRule, spellUser } from './flag-rule';
 

@@ -13,6 +13,7 @@ const LAYERS = [
   ['package-root'],
   ['backend'],
   ['core'],
+  ['values'],
   ['waiting'],
   // The facades.
   ['arrays', 'atomics', 'collections', 'ranges', 'trie'],

@@ -2,16 +2,9 @@ import { isDeepStrictEqual } from 'node:util';
 import { isUint8Array } from 'node:util/types';
 import { ShmkitError } from '../backend/errors';
 import type { Payload } from '../backend/table';
-import { wrongType } from './checks';
+import { wrongType } from '../core/checks';
+import type { Codec, ValueOptions } from './options';
 import { isPlainJson } from './plain-json';
-
-/** Replaces the default way of storing values. */
-export interface Codec<V> {
-  /** Turns a value into text or bytes. */
-  encode(value: V): string | Uint8Array;
-  /** Gets a string if `encode` returned one, and otherwise a Buffer. */
-  decode(stored: string | Uint8Array): V;
-}
 
 /** What a payload means. The numbers are a stored format: add to them, and never change one. */
 const enum Tag {
@@ -31,15 +24,6 @@ const enum Tag {
   Custom = 8,
 }
 
-const BEYOND_LATIN1 = /[\u0100-\uffff]/;
-
-/** The bytes that a backend stores for a payload, or for a key of one of the same types. */
-export function storedBytes(payload: Payload): number {
-  if (typeof payload === 'number') return 8;
-  const isWide = typeof payload === 'string' && BEYOND_LATIN1.test(payload);
-  return isWide ? payload.length * 2 : payload.length;
-}
-
 let cloneModule: typeof import('./structured-clone') | undefined;
 
 function structured(): typeof import('./structured-clone') {
@@ -52,8 +36,9 @@ export class ValueCodec<V> {
   tag: number = Tag.Plain;
   readonly #custom: Codec<V> | undefined;
 
-  /** Checks a `codec` option. */
-  constructor(custom: Codec<V> | undefined) {
+  /** Checks the `codec` and `types` among a structure's options. */
+  constructor(options?: ValueOptions<V>) {
+    const custom = options?.codec;
     if (custom !== undefined) {
       if (typeof custom?.encode !== 'function' || typeof custom.decode !== 'function') {
         throw wrongType('codec', 'an object with the functions encode and decode', custom);
@@ -68,6 +53,16 @@ export class ValueCodec<V> {
       return this.#tagged(Tag.Plain, value);
     }
     return this.#encodeOther(value);
+  }
+
+  /** As `encode`, but in a form that release 1 reads too, unless the value needs a newer one. */
+  encodeCompatible(value: V): Payload {
+    return this.encode(value);
+  }
+
+  /** Whether decoding a payload with this tag calls a user's `codec` or `types`. */
+  runsUserCode(tag: number): boolean {
+    return tag === Tag.Custom;
   }
 
   /** May run user code. The value may share memory with `payload`. */
