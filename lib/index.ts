@@ -53,7 +53,7 @@ export {
   type BackingStore,
   WriteThroughCache,
   type WriteThroughCacheOptions,
-} from './service/write-through-cache';
+} from './cache/write-through-cache';
 
 export { WaitGroup } from './locks/wait-group';
 
@@ -61,13 +61,13 @@ export type { WriteOptions } from './collections/expiry';
 export type { CodecOptions, MapStats, SharedMapOptions } from './collections/key-value-structure';
 export type { CollectionStats } from './collections/keyed-structure';
 export type { SetLike } from './collections/set-operands';
-export { type CacheStats, SharedCache, type SharedCacheOptions } from './collections/shared-cache';
+export { type CacheStats, SharedCache, type SharedCacheOptions } from './cache/shared-cache';
 export { SharedMap } from './collections/shared-map';
 export { type SetChanges, SharedSet, type SharedSetOptions } from './collections/shared-set';
 
-export type { FetchOptions } from './loading/fetcher';
-export type { Loader } from './loading/flight';
-export { SingleFlight, type SingleFlightOptions } from './loading/single-flight';
+export type { FetchOptions } from './cache/fetcher';
+export type { Loader } from './cache/flight';
+export { SingleFlight, type SingleFlightOptions } from './cache/single-flight';
 
 export type { Guard } from './locks/guard';
 export type { Lock } from './locks/lock';

@@ -19,7 +19,7 @@ const TESTS = [
   'cli/inspector',
   'collections/(concurrency|expiry)',
   'core/sharing',
-  'loading/across',
+  'cache/fetch-across',
   'locks/',
   'queues/(queue-waits|queue-workers|ring-buffer)',
   'soak/',

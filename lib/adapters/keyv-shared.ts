@@ -1,9 +1,8 @@
 import { EventEmitter } from 'node:events';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { KeyvStoreAdapter, StoredData } from 'keyv';
-import type { Key } from '../backend/table';
-import { MAX_TTL } from '../collections/expiry';
-import { SharedCache, type SharedCacheOptions } from '../collections/shared-cache';
+import { type Key, MAX_TTL } from '../backend/table';
+import { SharedCache, type SharedCacheOptions } from '../cache/shared-cache';
 import { checkIterable, wrongType } from '../core/checks';
 
 /** Options of `new KeyvShared`: those of the `SharedCache` behind it. */

@@ -1,6 +1,6 @@
 import type { ClientRateLimitInfo, Options, Store } from 'express-rate-limit';
 import type { Key } from '../backend/table';
-import { MAX_TTL } from '../collections/expiry';
+import { MAX_TTL } from '../backend/table';
 import { SharedMap } from '../collections/shared-map';
 import { checkNumber, checkOptions, checkRecord } from '../core/checks';
 import { checkKey } from '../core/keys';

@@ -36,6 +36,12 @@ export const enum Condition {
 /** As a `ttl`: the entry never expires. Other ttls are positive milliseconds. */
 export const NO_TTL = 0;
 
+/** The longest time to live, short of `Infinity`: 100 years. */
+export const MAX_TTL = 100 * 365.25 * 24 * 60 * 60 * 1000;
+
+/** The elements that a scan with values gives for one entry: key, tag and value. */
+export const ROW_LENGTH = 3;
+
 /** Why a write changed nothing. */
 export type Refusal = 'full' | 'too-large' | 'not-a-number' | 'overflow';
 

@@ -1,4 +1,4 @@
-import { NO_TTL } from '../backend/table';
+import { MAX_TTL, NO_TTL } from '../backend/table';
 import { badNumber, checkNumber, checkOptions, type RawOptions } from '../core/checks';
 import type { Defaults } from '../core/descriptor';
 
@@ -8,8 +8,6 @@ export interface WriteOptions {
   ttl?: number;
 }
 
-/** The longest time to live, short of `Infinity`: 100 years. */
-export const MAX_TTL = 100 * 365.25 * 24 * 60 * 60 * 1000;
 const WRITE_OPTIONS = ['ttl'];
 
 /** Accepts a time to live, and returns it as a table takes it. */

@@ -52,7 +52,7 @@ export abstract class KeyValueStructure<V, Stats extends MapStats> extends Keyed
 
   /** The most stored bytes of one key and its value together. More is `TOO_LARGE`. */
   get maxEntryBytes(): number {
-    return this.#store.maxEntryBytes;
+    return this.#store.shape.maxEntryBytes;
   }
 
   /** A copy of the key's value, or `undefined`. */

@@ -3,6 +3,7 @@ import { checkKey } from '../core/keys';
 import { type SharedStats, SharedStructure, SUMMARY } from '../core/shared-structure';
 import { snapshots } from './snapshots';
 import type { TableStore } from './table-store';
+import { tableSubject } from './table-subject';
 
 /** The figures of a set, and the first of those of a map or cache. */
 export interface CollectionStats extends SharedStats {
@@ -51,16 +52,16 @@ export abstract class KeyedStructure<Stats extends CollectionStats> extends Shar
   }
 
   /** Writes the entries to a file, which is replaced whole or not at all. Others may write meanwhile. */
-  save(path: string | URL): Promise<void> {
-    return snapshots().saveSnapshot(this.#store, path);
+  async save(path: string | URL): Promise<void> {
+    await snapshots().saveSnapshot(tableSubject(this.#store), path);
   }
 
   /**
    * Adds the entries of a file that `save` wrote, as if each were written anew. A damaged file
    * is `CORRUPT` and one that does not fit is `FULL`, before anything changes.
    */
-  load(path: string | URL): Promise<void> {
-    return snapshots().loadSnapshot(this.#store, path);
+  async load(path: string | URL): Promise<void> {
+    await snapshots().loadSnapshot(tableSubject(this.#store), path);
   }
 
   /** The current figures, summed over everyone who shares the structure. */

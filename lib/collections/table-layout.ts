@@ -1,4 +1,4 @@
-import { PADDING_BYTES, SEGMENT_HEADER_BYTES } from '../backend/segment';
+import { SEGMENT_HEADER_BYTES } from '../backend/segment';
 import {
   MAX_SHARD_BYTES,
   MAX_SHARDS,
@@ -8,7 +8,6 @@ import {
 } from '../backend/table';
 import { checkInteger, outOfRange, type RawOptions } from '../core/checks';
 import { checkSize, formatSize } from '../core/size';
-import { flightLayout } from './flight-layout';
 
 /** The eviction policies, by their public names. */
 export const POLICIES = { s3fifo: Policy.S3Fifo, lru: Policy.Lru } as const;
@@ -23,25 +22,14 @@ export type TableLayout = {
 
 const MB = 2 ** 20;
 
-const MAX_LINES_OF_LOCKS = 16;
-const BYTES_A_TIER_LINE = MB / 2;
-const MAX_TIER_LINES = 128;
-
-// Each shard fills on its own, so a small one refuses writes early, or chooses its victims badly.
-const DEFAULT_SHARD_BYTES = 4 * MB;
-const DEFAULT_SHARD_ENTRIES = 512;
-
-/** A cache gets four shards early: with one, every write disturbs every reader. */
-function usefulCacheShards(maxBytes: number, max = Infinity): number {
-  const bySize = Math.max(maxBytes / DEFAULT_SHARD_BYTES, Math.min(4, (4 * maxBytes) / MB));
-  return Math.min(bySize, max / DEFAULT_SHARD_ENTRIES);
-}
+/** Each shard fills on its own, so a small one refuses writes early, or chooses its victims badly. */
+export const DEFAULT_SHARD_BYTES = 4 * MB;
 
 /** Checks the `maxBytes` and `shards` options, and chooses the shards if they were not given. */
 export function checkTableSize(
   options: RawOptions,
   maxPayloadBytes: number,
-  cache?: { readonly max: number | undefined },
+  usefulShards = (maxBytes: number) => maxBytes / DEFAULT_SHARD_BYTES,
 ): TableLayout {
   // Whole megabytes, so that the limit is a figure that can be stated.
   const segmentLimit = Math.floor((maxPayloadBytes + SEGMENT_HEADER_BYTES) / MB) * MB;
@@ -51,7 +39,7 @@ export function checkTableSize(
   const most = Math.min(Math.floor(maxBytes / MIN_SHARD_BYTES), MAX_SHARDS);
 
   if (options.shards === undefined) {
-    const useful = cache ? usefulCacheShards(maxBytes, cache.max) : maxBytes / DEFAULT_SHARD_BYTES;
+    const useful = usefulShards(maxBytes);
     return { maxBytes, shards: Math.max(fewest, Math.min(Math.floor(useful), most)) };
   }
   const shards = checkInteger('shards', options.shards, 1, MAX_SHARDS);
@@ -69,28 +57,14 @@ export function tablePayloadBytes({ maxBytes }: TableLayout): number {
   return maxBytes - SEGMENT_HEADER_BYTES;
 }
 
-/** Where a cache keeps the locks of a `WriteThroughCache`: just before its flights. */
-export function keyLockArea(layout: TableLayout): { byteOffset: number; byteLength: number } {
-  const lines = Math.min(Math.ceil(layout.maxBytes / MB), MAX_LINES_OF_LOCKS);
-  const byteLength = lines * PADDING_BYTES;
-  return { byteOffset: flightLayout(tablePayloadBytes(layout)).start - byteLength, byteLength };
-}
-
-/** Where a cache keeps the words of a `TieredCache`: just behind its table. */
-export function tierArea(layout: TableLayout): { byteOffset: number; byteLength: number } {
-  const lines = Math.min(Math.ceil(layout.maxBytes / BYTES_A_TIER_LINE), MAX_TIER_LINES);
-  const byteLength = lines * PADDING_BYTES;
-  return { byteOffset: keyLockArea(layout).byteOffset - byteLength, byteLength };
-}
-
 /** A layout in the backend's terms. */
-export function tableShape(layout: TableLayout): TableShape {
+export function tableShape(layout: TableLayout, tailBytes = 0): TableShape {
   const { maxBytes, shards, max = 0, policy } = layout;
   return {
     shards,
     policy: policy === undefined ? Policy.Refuse : POLICIES[policy],
     max,
     maxEntryBytes: Math.floor(maxBytes / shards / 2),
-    tailBytes: policy === undefined ? 0 : tablePayloadBytes(layout) - tierArea(layout).byteOffset,
+    tailBytes,
   };
 }

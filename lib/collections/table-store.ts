@@ -1,8 +1,7 @@
 import { active } from '../backend/loader';
-import type { Key, Payload, Refusal, Table } from '../backend/table';
+import type { Key, Payload, Refusal, Table, TableShape } from '../backend/table';
 import { show } from '../core/checks';
 import type { Membership } from '../core/membership';
-import { CacheTable } from './cache-table';
 import { refusalError } from './refusals';
 import { type TableLayout, tableShape } from './table-layout';
 import type { PayloadStore } from './value-updates';
@@ -15,17 +14,17 @@ export class TableStore implements PayloadStore<Key> {
    */
   table: Table;
   readonly member: Membership<TableLayout>;
-  readonly maxEntryBytes: number;
+  readonly shape: TableShape;
   readonly #lastTag: Uint8Array;
 
-  constructor(member: Membership<TableLayout>) {
-    const shape = tableShape(member.terms.layout);
-    const table = member.primitive('table', (segment, lockTimeout) =>
+  /** The last `tailBytes` of the payload are left to the caller. */
+  constructor(member: Membership<TableLayout>, tailBytes = 0) {
+    const shape = tableShape(member.terms.layout, tailBytes);
+    this.table = member.primitive('table', (segment, lockTimeout) =>
       active.table(segment, shape, lockTimeout),
     );
-    this.table = member.terms.layout.policy === undefined ? table : new CacheTable(table, member);
     this.member = member;
-    this.maxEntryBytes = shape.maxEntryBytes;
+    this.shape = shape;
     this.#lastTag = this.table.lastTag;
     member.onClose((closed) => (this.table = closed));
   }
@@ -82,7 +81,7 @@ export class TableStore implements PayloadStore<Key> {
     return refusalError(refusal, entry, {
       ...terms.layout,
       label,
-      maxEntryBytes: this.maxEntryBytes,
+      maxEntryBytes: this.shape.maxEntryBytes,
     });
   }
 }

@@ -15,9 +15,9 @@ import {
 } from '../core/shared-structure';
 import { checkSize, type Size } from '../core/size';
 import { ValueCodec } from '../values/codec';
+import { deepFreeze } from '../values/deep-freeze';
 import { PENDING } from '../waiting/signal';
 import { checkWaitOptions, type WaitOptions } from '../waiting/wait-options';
-import { deepFreeze } from './deep-freeze';
 import { cellBytes, type Entry, UNWRITTEN, ValueCell } from './value-cell';
 
 /** Options of `new SharedValue`. */

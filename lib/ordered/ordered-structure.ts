@@ -2,6 +2,7 @@ import type { CollectionStats } from '../collections/keyed-structure';
 import { snapshots } from '../collections/snapshots';
 import { SharedStructure, SUMMARY } from '../core/shared-structure';
 import type { OrderedStore } from './ordered-store';
+import { orderedSubject } from './ordered-subject';
 
 /** What a sorted set, a sorted map and a priority queue have in common. */
 export abstract class OrderedStructure extends SharedStructure {
@@ -32,16 +33,16 @@ export abstract class OrderedStructure extends SharedStructure {
   }
 
   /** Writes the entries to a file, which is replaced whole or not at all. Others may write meanwhile. */
-  save(path: string | URL): Promise<void> {
-    return snapshots().saveSnapshot(this.#store, path);
+  async save(path: string | URL): Promise<void> {
+    await snapshots().saveSnapshot(orderedSubject(this.#store), path);
   }
 
   /**
    * Adds the entries of a file that `save` wrote, as if each were written anew. A damaged file
    * is `CORRUPT` and one that does not fit is `FULL`, before anything changes.
    */
-  load(path: string | URL): Promise<void> {
-    return snapshots().loadSnapshot(this.#store, path);
+  async load(path: string | URL): Promise<void> {
+    await snapshots().loadSnapshot(orderedSubject(this.#store), path);
   }
 
   /** The current figures, which are the same for everyone who shares the structure. */

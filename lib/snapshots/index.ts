@@ -2,16 +2,10 @@
 
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { TableStore } from '../collections/table-store';
 import { wrongType } from '../core/checks';
-import type { OrderedStore } from '../ordered/ordered-store';
 import { load } from './load';
-import { orderedSubject } from './ordered-subject';
 import { save } from './save';
 import type { Subject } from './subject';
-import { tableSubject } from './table-subject';
-
-type Store = TableStore | OrderedStore;
 
 /** Accepts a path, and makes it absolute: the working directory may change meanwhile. */
 function checkPath(path: unknown): string {
@@ -20,17 +14,12 @@ function checkPath(path: unknown): string {
   throw wrongType('path', 'the path of a file, as a string or a file: URL', path);
 }
 
-function subjectOf(store: Store): Subject {
-  store.member.assertOpen();
-  return 'table' in store ? tableSubject(store) : orderedSubject(store);
-}
-
 /** The `save` of every structure. */
-export async function saveSnapshot(store: Store, path: unknown): Promise<void> {
-  await save(subjectOf(store), checkPath(path));
+export async function saveSnapshot(subject: Subject, path: unknown): Promise<void> {
+  await save(subject, checkPath(path));
 }
 
 /** The `load` of every structure. */
-export async function loadSnapshot(store: Store, path: unknown): Promise<void> {
-  await load(subjectOf(store), checkPath(path));
+export async function loadSnapshot(subject: Subject, path: unknown): Promise<void> {
+  await load(subject, checkPath(path));
 }

@@ -1,9 +1,9 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { Payload } from '../backend/table';
+import { type Payload, ROW_LENGTH } from '../backend/table';
 import { BLOCK_BYTES, BlockWriter } from './blocks';
 import { EntryWriter } from './entries';
 import { replaceFile } from './replace-file';
-import { ROW_LENGTH, type Subject } from './subject';
+import type { Subject } from './subject';
 
 /** A sparse table takes many batches to fill a block, so the loop also turns after this many. */
 const BATCHES_PER_TURN = 64;

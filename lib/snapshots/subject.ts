@@ -42,6 +42,3 @@ export interface Subject extends Destination {
   /** A structure of the same shape on another segment. */
   twin(segment: Segment): Destination & { close(): void };
 }
-
-/** The elements of one entry in {@link Batch.rows}. */
-export const ROW_LENGTH = 3;

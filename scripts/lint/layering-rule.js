@@ -30,12 +30,8 @@ module.exports = {
         report(source, 'Name the module in a plain string.');
     }
 
-    /** @param {Node} node */
-    const kindOfCall = (node) =>
-      context.sourceCode.getScope(node).variableScope.type === 'function' ? 'lazy' : 'static';
-
     /** @param {string | undefined} keyword */
-    const kindOf = (keyword) => (keyword === 'type' ? 'type' : 'static');
+    const kindOf = (keyword) => (keyword === 'type' ? 'type' : 'value');
 
     const misplaced = placeFault(file);
     if (misplaced) return { Program: (node) => report(node, misplaced) };
@@ -43,12 +39,12 @@ module.exports = {
       ImportDeclaration: (node) => check(node.source, kindOf(node.importKind)),
       ExportAllDeclaration: (node) => check(node.source, kindOf(node.exportKind)),
       ExportNamedDeclaration: (node) => check(node.source, kindOf(node.exportKind)),
-      ImportExpression: (node) => check(node.source, kindOfCall(node)),
+      ImportExpression: (node) => check(node.source, 'value'),
       TSImportType: (node) => check(node.source, 'type'),
-      TSExternalModuleReference: (node) => check(node.expression, 'static'),
+      TSExternalModuleReference: (node) => check(node.expression, 'value'),
       CallExpression(node) {
         if (node.callee.type !== 'Identifier' || node.callee.name !== 'require') return;
-        check(node.arguments[0], kindOfCall(node));
+        check(node.arguments[0], 'value');
       },
     };
   },

@@ -14,21 +14,17 @@ const LAYERS = [
   ['backend'],
   ['core'],
   ['values'],
-  ['waiting'],
+  ['snapshots', 'waiting'],
   // The facades.
   ['arrays', 'atomics', 'collections', 'ranges', 'trie'],
   ['locks', 'queues', 'sketches'],
-  ['loading', 'ordered'],
-  ['snapshots'],
+  ['cache', 'ordered'],
   // What is written on them.
   ['service'],
   ['adapters', 'cli', 'distributed'],
   // The entries.
   ['index', 'express-rate-limit', 'keyv', 'redis'],
 ];
-
-/** Methods that stand on a higher facade. It is loaded at their first call, never by `import`. */
-const ON_FIRST_USE = new Map([['collections', ['loading', 'snapshots']]]);
 
 /** The main entry must work, types included, with no optional peer installed. */
 const NOT_IN_MAIN_ENTRY = ['adapters', 'cli'];
@@ -51,7 +47,7 @@ function placeFault(file) {
   return `lib/${partOf(file)} has no layer. Give it one in scripts/lint/layers.js.`;
 }
 
-/** @typedef {'static' | 'type' | 'lazy'} ImportKind */
+/** @typedef {'value' | 'type'} ImportKind */
 
 /** @param {string} file @param {string} request @param {ImportKind} kind */
 function packageFault(file, request, kind) {
@@ -82,7 +78,6 @@ function importFault(file, request, kind) {
     return `lib/${to} does not belong in the main entry.`;
   }
   if (from === to || levelOf(to) < levelOf(from)) return undefined;
-  if (kind !== 'static' && ON_FIRST_USE.get(from)?.includes(to)) return undefined;
   return `lib/${from} may not import lib/${to}, which is not in a lower layer.`;
 }
 

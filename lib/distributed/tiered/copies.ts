@@ -15,9 +15,9 @@
 // either the subscriber's, whose successor clears the cache, or a writer's, whose message repeats it.
 
 import { Condition, type Key } from '../../backend/table';
+import { BoardLock } from '../../cache/board-lock';
+import type { Stored } from '../../cache/flight';
 import type { TableStore } from '../../collections/table-store';
-import { BoardLock } from '../../loading/board-lock';
-import type { Stored } from '../../loading/flight';
 import { HASH, hashKey } from '../../sketches/key-hash';
 import { now } from '../../waiting/alarms';
 import type { Invalidation } from './format';

@@ -6,8 +6,8 @@
 
 import { ShmkitError } from '../../backend/errors';
 import type { Key } from '../../backend/table';
+import type { Stored } from '../../cache/flight';
 import { show } from '../../core/checks';
-import type { Stored } from '../../loading/flight';
 
 /** A stored format: add to these, and never change one. */
 const enum Form {

@@ -4,7 +4,8 @@
 
 import { createHash } from 'node:crypto';
 import { ShmkitError } from '../../backend/errors';
-import { type TableLayout, tierArea } from '../../collections/table-layout';
+import { tierArea } from '../../cache/cache-layout';
+import type { TableLayout } from '../../collections/table-layout';
 import { show } from '../../core/checks';
 import type { Membership } from '../../core/membership';
 

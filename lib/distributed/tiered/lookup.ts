@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Key } from '../../backend/table';
+import { Callers } from '../../cache/callers';
+import type { Loader, Stored } from '../../cache/flight';
 import { pinned } from '../../core/keys';
-import { Callers } from '../../loading/callers';
-import type { Loader, Stored } from '../../loading/flight';
 import type { ValueCodec } from '../../values/codec';
 import { now } from '../../waiting/alarms';
 import type { Limits } from '../../waiting/wait-options';

@@ -1,8 +1,8 @@
 import { randomInt } from 'node:crypto';
 import { ShmkitError } from '../../backend/errors';
 import { type Key, NO_TTL } from '../../backend/table';
+import type { Stored } from '../../cache/flight';
 import { show } from '../../core/checks';
-import type { Stored } from '../../loading/flight';
 import { redisKey } from '../redis/keys';
 import { type RedisLink, Script } from '../redis/link';
 import type { Copies, Entry, Mark } from './copies';

@@ -1,13 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ShmkitError } from '../../backend/errors';
 import { type Key, MAX_KEY_BYTES, NO_TTL } from '../../backend/table';
+import type { Loader } from '../../cache/flight';
+import { identify } from '../../cache/flight-board';
+import { CACHE_PARTS, SharedCache } from '../../cache/shared-cache';
 import { Expiry, type WriteOptions } from '../../collections/expiry';
-import { CACHE_PARTS, SharedCache } from '../../collections/shared-cache';
 import { checkFunction, checkInteger, checkOptions, show, wrongType } from '../../core/checks';
 import { checkKey, pinned } from '../../core/keys';
 import { storedBytes } from '../../core/stored-bytes';
-import type { Loader } from '../../loading/flight';
-import { identify } from '../../loading/flight-board';
 import type { ValueCodec } from '../../values/codec';
 import { now } from '../../waiting/alarms';
 import { checkLimits, type Limits, type WaitOptions } from '../../waiting/wait-options';

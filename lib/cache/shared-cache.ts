@@ -1,24 +1,29 @@
 import type { Key, TableStats } from '../backend/table';
+import { checkExpiry } from '../collections/expiry';
+import {
+  type CodecOptions,
+  KeyValueStructure,
+  type MapStats,
+  type SharedMapOptions,
+} from '../collections/key-value-structure';
+import { FIGURES } from '../collections/keyed-structure';
+import {
+  checkTableSize,
+  POLICIES,
+  type TableLayout,
+  tablePayloadBytes,
+} from '../collections/table-layout';
 import { checkChoice, checkInteger } from '../core/checks';
 import type { Kind } from '../core/descriptor';
 import type { Handle } from '../core/handle';
 import { byHandle, byName, join } from '../core/join';
 import { checkKey } from '../core/keys';
 import type { FromOptions, OpenOptions } from '../core/shared-structure';
-import type { Fetcher, FetchOptions } from '../loading/fetcher';
-import type { Loader } from '../loading/flight';
 import { ValueCodec } from '../values/codec';
-import type { CacheTable } from './cache-table';
-import { checkExpiry } from './expiry';
-import {
-  type CodecOptions,
-  KeyValueStructure,
-  type MapStats,
-  type SharedMapOptions,
-} from './key-value-structure';
-import { FIGURES } from './keyed-structure';
-import { checkTableSize, POLICIES, type TableLayout, tablePayloadBytes } from './table-layout';
-import { TableStore } from './table-store';
+import { usefulCacheShards } from './cache-layout';
+import { CacheStore } from './cache-store';
+import type { Fetcher, FetchOptions } from './fetcher';
+import type { Loader } from './flight';
 
 /** Options of `new SharedCache`. */
 export interface SharedCacheOptions<V> extends SharedMapOptions<V> {
@@ -61,7 +66,7 @@ const KIND: Kind<TableLayout> = {
   configure(options, maxPayloadBytes) {
     const { max: rawMax, policy = 's3fifo' } = options;
     const max = rawMax === undefined ? undefined : checkInteger('max', rawMax, 1, MAX_ENTRIES);
-    const size = checkTableSize(options, maxPayloadBytes, { max });
+    const size = checkTableSize(options, maxPayloadBytes, (bytes) => usefulCacheShards(bytes, max));
     return {
       layout: { ...size, max, policy: checkChoice('policy', policy, POLICIES) },
       defaults: checkExpiry(options),
@@ -72,14 +77,14 @@ const KIND: Kind<TableLayout> = {
 
 /** A cache in shared memory. It evicts to make room, so a `set` within `maxEntryBytes` succeeds. */
 export class SharedCache<V = unknown> extends KeyValueStructure<V, CacheStats> {
-  readonly #store: TableStore;
+  readonly #store: CacheStore;
   readonly #codec: ValueCodec<V>;
   #fetcher: Fetcher | undefined;
 
   /** Creates an empty cache, or attaches to the one of that name. */
   constructor(options: SharedCacheOptions<V>) {
     const codec = new ValueCodec(options);
-    const store = new TableStore(join(KIND, options));
+    const store = new CacheStore(join(KIND, options));
     super(store, codec);
     this.#store = store;
     this.#codec = codec;
@@ -107,8 +112,7 @@ export class SharedCache<V = unknown> extends KeyValueStructure<V, CacheStats> {
   /** Removes the key and returns its value. Like `delete`, it wins over a load of an absent key. */
   override take(key: Key): V | undefined {
     checkKey(key);
-    this.#store.member.assertOpen();
-    (this.#store.table as CacheTable).writing(key);
+    this.#store.table.writing(key);
     return super.take(key);
   }
 
@@ -122,9 +126,10 @@ export class SharedCache<V = unknown> extends KeyValueStructure<V, CacheStats> {
     loader: Loader<R, K>,
     options?: FetchOptions,
   ): Promise<V | R> {
-    this.#fetcher ??= new (
-      require('../loading/fetcher') as typeof import('../loading/fetcher')
-    ).Fetcher(this.#store, this.#codec as ValueCodec<unknown>);
+    this.#fetcher ??= new (require('./fetcher') as typeof import('./fetcher')).Fetcher(
+      this.#store,
+      this.#codec as ValueCodec<unknown>,
+    );
     return this.#fetcher.fetch(key, loader as Loader<unknown>, options) as Promise<V | R>;
   }
 

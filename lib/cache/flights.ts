@@ -1,22 +1,22 @@
 import { ShmkitError } from '../backend/errors';
 import type { Key } from '../backend/table';
-import type { CacheTable } from '../collections/cache-table';
-import type { TableStore } from '../collections/table-store';
 import { show } from '../core/checks';
 import type { ValueCodec } from '../values/codec';
 import type { Limits } from '../waiting/wait-options';
+import type { CacheStore } from './cache-store';
+import type { CacheTable } from './cache-table';
 import { type Errand, Flight, type Stored } from './flight';
 import { identify } from './flight-board';
 
 /** The flights of one object. */
 export class Flights {
-  readonly #store: TableStore;
+  readonly #store: CacheStore;
   readonly #codec: ValueCodec<unknown>;
   /** Each key's newest flight. One that was superseded goes on for the callers that it has. */
   readonly #newest = new Map<string, Flight>();
   readonly #all = new Set<Flight>();
 
-  constructor(store: TableStore, codec: ValueCodec<unknown>) {
+  constructor(store: CacheStore, codec: ValueCodec<unknown>) {
     const { member } = store;
     this.#store = store;
     this.#codec = codec;
@@ -34,7 +34,7 @@ export class Flights {
   /** Throws `CLOSED` once the object is closed. */
   get table(): CacheTable {
     this.#store.member.assertOpen();
-    return this.#store.table as CacheTable;
+    return this.#store.table;
   }
 
   /** What the table has for a key. */

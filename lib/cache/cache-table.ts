@@ -8,7 +8,7 @@ import type {
   TableStats,
 } from '../backend/table';
 import type { Membership } from '../core/membership';
-import type { FlightBoard } from '../loading/flight-board';
+import type { FlightBoard } from './flight-board';
 import { flightLayout, Header } from './flight-layout';
 
 /** The elements that one write takes in the `puts` of a batch. */
@@ -38,7 +38,7 @@ export class CacheTable implements Table {
   /** Loaded on first need, so that a cache which nobody fetches from does not pay for it. */
   get board(): FlightBoard {
     return (this.flights ??= new (
-      require('../loading/flight-board') as typeof import('../loading/flight-board')
+      require('./flight-board') as typeof import('./flight-board')
     ).FlightBoard(this.member));
   }
 

@@ -4,9 +4,9 @@
 
 import { isNativeError } from 'node:util/types';
 import { ShmkitError } from '../backend/errors';
-import { type FlightLayout, Header } from '../collections/flight-layout';
 import { show } from '../core/checks';
 import type { Membership } from '../core/membership';
+import { type FlightLayout, Header } from './flight-layout';
 
 const TEXT_AT = 8;
 

@@ -11,7 +11,7 @@
 import { clearTimeout, setTimeout } from 'node:timers';
 import { ShmkitError } from '../backend/errors';
 import type { Key } from '../backend/table';
-import { keyLockArea, type TableLayout } from '../collections/table-layout';
+import type { TableLayout } from '../collections/table-layout';
 import { Attachment } from '../core/attachment';
 import { show } from '../core/checks';
 import type { Membership } from '../core/membership';
@@ -19,6 +19,7 @@ import { OwnerWord } from '../core/owner-word';
 import { HASH, hashKey } from '../sketches/key-hash';
 import type { Limits } from '../waiting/wait-options';
 import { PENDING, type Queueing, Waiter } from '../waiting/waiter';
+import { keyLockArea } from './cache-layout';
 
 const STRIPE_BYTES = 8;
 const LONGEST_PAUSE_MS = 20;

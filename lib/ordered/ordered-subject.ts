@@ -8,11 +8,11 @@ import {
   type Rows,
   Scan,
 } from '../backend/ordered';
-import { Condition } from '../backend/table';
-import type { OrderedStore } from '../ordered/ordered-store';
-import type { SnapshotKind } from './blocks';
-import { type EntryReader, Form } from './entries';
-import { type Batch, type Destination, ROW_LENGTH, type Subject } from './subject';
+import { Condition, ROW_LENGTH } from '../backend/table';
+import type { SnapshotKind } from '../snapshots/blocks';
+import { type EntryReader, Form } from '../snapshots/entries';
+import type { Batch, Destination, Subject } from '../snapshots/subject';
+import type { OrderedStore } from './ordered-store';
 
 /** An entry's header and padding, and its share of a tree whose nodes are half empty. */
 const OVERHEAD_BYTES = 160;
@@ -105,6 +105,7 @@ function* batches(store: OrderedStore, variant: Variant): Generator<Batch> {
 /** A sorted set, sorted map or priority queue. */
 export function orderedSubject(store: OrderedStore): Subject {
   const { member, order, maxEntryBytes } = store;
+  member.assertOpen();
   const variant = VARIANTS[order];
   return {
     ...destination(store),

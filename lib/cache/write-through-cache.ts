@@ -4,13 +4,13 @@
 
 import type { ShmkitError } from '../backend/errors';
 import type { Key } from '../backend/table';
-import { CACHE_PARTS, SharedCache } from '../collections/shared-cache';
 import { checkOptions, wrongType } from '../core/checks';
 import { checkKey, pinned } from '../core/keys';
 import type { ValueCodec } from '../values/codec';
 import { now } from '../waiting/alarms';
 import { checkWaitOptions, type WaitOptions } from '../waiting/wait-options';
 import { KeyLocks } from './key-locks';
+import { CACHE_PARTS, SharedCache } from './shared-cache';
 
 /** A database behind a cache. It needs `del` or `remove`. Each method may return a promise. */
 export interface BackingStore<V, K extends Key = Key> {

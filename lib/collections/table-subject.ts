@@ -1,9 +1,8 @@
 import { active } from '../backend/loader';
 import { Condition, type Key, type Payload, Policy, type Table } from '../backend/table';
-import { tableShape } from '../collections/table-layout';
-import type { TableStore } from '../collections/table-store';
-import { type EntryReader, Form } from './entries';
-import type { Batch, Destination, Subject } from './subject';
+import { type EntryReader, Form } from '../snapshots/entries';
+import type { Batch, Destination, Subject } from '../snapshots/subject';
+import type { TableStore } from './table-store';
 
 /** A header of 32 bytes, the padding of key and value, and a remainder too small to split off. */
 const OVERHEAD_BYTES = 72;
@@ -34,8 +33,8 @@ function isMember({ tag, valueForm, valueBytes, deadline }: EntryReader): boolea
 
 /** A map, set or cache. */
 export function tableSubject(store: TableStore): Subject {
-  const { member } = store;
-  const shape = tableShape(member.terms.layout);
+  const { member, shape } = store;
+  member.assertOpen();
   const isSet = member.terms.kindName === 'SharedSet';
   return {
     ...destination(store),

@@ -1,10 +1,10 @@
-import { Condition, type Key, NO_TTL } from '../backend/table';
-import { checkTtl, Expiry, MAX_TTL, type WriteOptions } from '../collections/expiry';
-import type { TableStore } from '../collections/table-store';
+import { Condition, type Key, MAX_TTL, NO_TTL } from '../backend/table';
+import { checkTtl, Expiry, type WriteOptions } from '../collections/expiry';
 import { checkFunction, checkNumber, checkOptions } from '../core/checks';
 import { checkKey, pinned } from '../core/keys';
 import type { ValueCodec } from '../values/codec';
 import { checkLimits, type Limits, type WaitOptions } from '../waiting/wait-options';
+import type { CacheStore } from './cache-store';
 import type { Errand, Loader } from './flight';
 import { Flights } from './flights';
 
@@ -26,13 +26,13 @@ const OPTIONS = ['ttl', 'staleWhileRevalidate', 'timeout', 'signal'];
 
 /** @internal The `fetch` of one cache object. */
 export class Fetcher {
-  readonly #store: TableStore;
+  readonly #store: CacheStore;
   readonly #codec: ValueCodec<unknown>;
   readonly #expiry: Expiry;
   readonly #flights: Flights;
   readonly #defaults: Settings;
 
-  constructor(store: TableStore, codec: ValueCodec<unknown>) {
+  constructor(store: CacheStore, codec: ValueCodec<unknown>) {
     this.#store = store;
     this.#codec = codec;
     this.#expiry = new Expiry(store.member.terms.defaults);

@@ -1,6 +1,5 @@
 import { Condition, type Key } from '../backend/table';
 import { checkTableSize, type TableLayout, tablePayloadBytes } from '../collections/table-layout';
-import { TableStore } from '../collections/table-store';
 import { checkFunction } from '../core/checks';
 import type { Kind } from '../core/descriptor';
 import type { Handle } from '../core/handle';
@@ -16,6 +15,7 @@ import {
 import type { Size } from '../core/size';
 import { ValueCodec } from '../values/codec';
 import { checkWaitOptions, type WaitOptions } from '../waiting/wait-options';
+import { CacheStore } from './cache-store';
 import type { Errand, Loader } from './flight';
 import { Flights } from './flights';
 
@@ -44,7 +44,7 @@ export class SingleFlight extends SharedStructure {
 
   /** Creates one, or attaches to the one of that name. */
   constructor(options?: SingleFlightOptions) {
-    const store = new TableStore(join(KIND, options));
+    const store = new CacheStore(join(KIND, options));
     super(store.member);
     this.#flights = new Flights(store, new ValueCodec());
   }

@@ -12,12 +12,12 @@
 import { createHash } from 'node:crypto';
 import type { Segment } from '../backend/segment';
 import type { Key } from '../backend/table';
-import { flightLayout, Header, SLOT_WORDS } from '../collections/flight-layout';
 import type { Membership } from '../core/membership';
 import { HASH, hashKey } from '../sketches/key-hash';
 import { now } from '../waiting/alarms';
 import { PENDING, Signal } from '../waiting/signal';
 import { BoardLock } from './board-lock';
+import { flightLayout, Header, SLOT_WORDS } from './flight-layout';
 import { Notices } from './notices';
 
 /** The words of a slot. */
