@@ -14,6 +14,7 @@ import {
 } from '../core/shared-structure';
 import type { Size } from '../core/size';
 import { ValueCodec } from '../values/codec';
+import type { Types } from '../values/options';
 import { checkWaitOptions, type WaitOptions } from '../waiting/wait-options';
 import { CacheStore } from './cache-store';
 import type { Errand, Loader } from './flight';
@@ -23,6 +24,8 @@ import { Flights } from './flights';
 export interface SingleFlightOptions extends SharedOptions {
   /** The memory through which results reach other threads; one may take half. Default 4 MB. */
   maxBytes?: Size;
+  /** Classes whose instances come back as instances in a result. Give them to every object. */
+  types?: Types;
 }
 
 /** How long a result waits, under its flight's ticket, for a follower whose event loop is busy. */
@@ -32,6 +35,7 @@ const KIND: Kind<TableLayout> = {
   name: 'SingleFlight',
   version: 2,
   options: ['maxBytes'],
+  localOptions: ['types'],
   configure: ({ maxBytes = '4MB' }, maxPayloadBytes) => ({
     layout: { ...checkTableSize({ maxBytes, shards: 1 }, maxPayloadBytes), policy: 'lru' },
   }),
@@ -44,18 +48,25 @@ export class SingleFlight extends SharedStructure {
 
   /** Creates one, or attaches to the one of that name. */
   constructor(options?: SingleFlightOptions) {
+    const codec = new ValueCodec({ types: options?.types });
     const store = new CacheStore(join(KIND, options));
     super(store.member);
-    this.#flights = new Flights(store, new ValueCodec());
+    this.#flights = new Flights(store, codec);
   }
 
   /** Attaches to the one of that name, or throws `NOT_FOUND`. */
-  static open(name: string, options?: OpenOptions): SingleFlight {
+  static open(
+    name: string,
+    options?: OpenOptions & Pick<SingleFlightOptions, 'types'>,
+  ): SingleFlight {
     return new this(byName(name, options));
   }
 
   /** Attaches to the one that a handle came from. */
-  static from(handle: Handle, options?: FromOptions): SingleFlight {
+  static from(
+    handle: Handle,
+    options?: FromOptions & Pick<SingleFlightOptions, 'types'>,
+  ): SingleFlight {
     return new this(byHandle(handle, options));
   }
 

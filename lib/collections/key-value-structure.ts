@@ -5,16 +5,18 @@ import { checkKey, pinned } from '../core/keys';
 import type { SharedOptions } from '../core/shared-structure';
 import type { Size } from '../core/size';
 import type { ValueCodec } from '../values/codec';
-import type { Codec } from '../values/options';
+import type { Codec, Types } from '../values/options';
 import { checkTtl, Expiry, type WriteOptions } from './expiry';
 import { type CollectionStats, KeyedStructure } from './keyed-structure';
 import type { TableStore } from './table-store';
 import { checkPair, swapIfEqual, takeValue, updateValue } from './value-updates';
 
-/** The option that a map or cache takes in its constructor, in `open` and in `from`. */
+/** The options that a structure of values takes in its constructor, in `open` and in `from`. */
 export interface CodecOptions<V> {
   /** Replaces the default encoding, which copies as `structuredClone` does. Give it everywhere. */
   codec?: Codec<V>;
+  /** Classes whose instances come back as instances, at any depth. Not with a `codec`. */
+  types?: Types;
 }
 
 /** Options of `new SharedMap`. A cache takes them too. */

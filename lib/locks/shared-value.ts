@@ -48,9 +48,9 @@ const FIRST = UNWRITTEN + 1;
 
 const KIND: Kind<{ maxBytes: number }> = {
   name: 'SharedValue',
-  version: 1,
+  version: 2,
   options: ['maxBytes', 'initial'],
-  localOptions: ['codec'],
+  localOptions: ['codec', 'types'],
   configure({ maxBytes, initial }) {
     const layout = { maxBytes: checkSize('maxBytes', maxBytes, 8, 2 ** 28) };
     if (initial === undefined) throw wrongType('initial', 'anything but undefined', initial);

@@ -15,12 +15,13 @@ type OrderedLayout = { maxBytes: number };
 const LEAST_BYTES = 64 * 1024;
 
 /** How the ordered structure of that name is shared. `maxBytes` covers the segment's header too. */
-export function orderedKind(name: string, localOptions: string[] = []): Kind<OrderedLayout> {
+export function orderedKind(name: string, { holdsValues = false } = {}): Kind<OrderedLayout> {
   return {
     name,
-    version: 2,
+    // A change to the encoding of values leaves a structure of bare members as it was.
+    version: holdsValues ? 3 : 2,
     options: ['maxBytes'],
-    localOptions,
+    localOptions: holdsValues ? ['codec', 'types'] : [],
     configure: (options) => ({
       layout: { maxBytes: checkSize('maxBytes', options.maxBytes, LEAST_BYTES, MAX_ORDERED_BYTES) },
     }),

@@ -19,7 +19,7 @@ export interface PriorityQueueOptions<T> extends SharedOptions, CodecOptions<T> 
   maxBytes: Size;
 }
 
-const KIND = orderedKind('PriorityQueue', ['codec']);
+const KIND = orderedKind('PriorityQueue', { holdsValues: true });
 
 /**
  * A bounded queue in shared memory, for any number of producers and consumers. The lowest priority

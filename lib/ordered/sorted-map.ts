@@ -28,7 +28,7 @@ export interface SortedMapOptions<V> extends SharedOptions, CodecOptions<V> {
   maxBytes: Size;
 }
 
-const KIND = orderedKind('SortedMap', ['codec']);
+const KIND = orderedKind('SortedMap', { holdsValues: true });
 
 /** Code that was written for a `SharedMap` must not lose its `{ ttl }` unnoticed. */
 function checkNoOptions(options: unknown): void {

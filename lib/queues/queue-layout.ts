@@ -36,9 +36,9 @@ export function largestMessage({ cells }: QueueShape): number {
 /** How a `SharedQueue` is shared. */
 export const QUEUE_KIND: Kind<QueueLayout> = {
   name: 'SharedQueue',
-  version: 1,
+  version: 2,
   options: ['maxBytes', 'max', 'maxAttempts'],
-  localOptions: ['codec'],
+  localOptions: ['codec', 'types'],
   configure: (options) => ({
     layout: {
       maxBytes: checkSize('maxBytes', options.maxBytes, LEAST_BYTES, MOST_BYTES),

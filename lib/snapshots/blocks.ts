@@ -17,6 +17,18 @@ const KINDS = { SharedMap: 1, SharedSet: 2, SortedSet: 3, SortedMap: 4, Priority
 /** What a snapshot holds. That of a cache is a `SharedMap`. */
 export type SnapshotKind = keyof typeof KINDS;
 
+/**
+ * The version that each kind is saved in; every earlier one is read too. Version 2 differs only in
+ * the tags that a value may have, so the kinds without values stay readable by every release.
+ */
+const VERSIONS: Record<SnapshotKind, number> = {
+  SharedMap: 2,
+  SharedSet: 1,
+  SortedSet: 1,
+  SortedMap: 2,
+  PriorityQueue: 2,
+};
+
 /** A block ends with the entry that brings it to this size. It is the work of one turn of the loop. */
 export const BLOCK_BYTES = 256 * 1024;
 
@@ -24,7 +36,6 @@ export const BLOCK_BYTES = 256 * 1024;
 const MAX_BLOCK_BYTES = 2 ** 30 + 2 * BLOCK_BYTES;
 
 const MAGIC = 'SHMKSNAP';
-const VERSION = 1;
 const HEADER_BYTES = 12;
 const LENGTHS_BYTES = 8;
 const CHECKSUM_BYTES = 4;
@@ -41,7 +52,7 @@ export class BlockWriter {
   header(kind: SnapshotKind): Promise<void> {
     const header = Buffer.alloc(HEADER_BYTES, MAGIC);
     header.writeUInt16LE(KINDS[kind], 8);
-    header.writeUInt16LE(VERSION, 10);
+    header.writeUInt16LE(VERSIONS[kind], 10);
     return this.#append([header]);
   }
 
@@ -144,11 +155,12 @@ export class BlockReader {
 
   #checkFormat(header: Buffer): void {
     const [number, version] = [header.readUInt16LE(8), header.readUInt16LE(10)];
-    const found = Object.entries(KINDS).find(([, known]) => known === number)?.[0];
-    if (found === this.#kind && version === VERSION) return;
+    const found = (Object.keys(KINDS) as SnapshotKind[]).find((kind) => KINDS[kind] === number);
+    const isKnown = found !== undefined && version >= 1 && version <= VERSIONS[found];
+    if (isKnown && found === this.#kind) return;
     throw new ShmkitError(
       'ERR_SHMKIT_MISMATCH',
-      found !== undefined && version === VERSION
+      isKnown
         ? `${this.#path} is a snapshot of a ${found === 'SharedMap' ? 'map or cache' : found}. ` +
             'Load it into one of those.'
         : `${this.#path} is a snapshot of kind ${number} and version ${version}, which this ` +

@@ -10,15 +10,31 @@ const codec = () => ({
   encode: (value) => Buffer.from(String(typeof value)),
   decode: (bytes) => bytes.length,
 });
+class Point {
+  x = 1;
+}
+const types = () => ({
+  Point: { class: Point, encode: ({ x }) => x, decode: (x) => Object.assign(new Point(), { x }) },
+});
 const sometimes = (e, options) => (e.random.below(3) === 0 ? options : {});
 const wait = () => ({ timeout: 1, signal: new AbortController().signal });
 const ttl = () => ({ ttl: 60_000 });
 const key = (e) => e.random.pick(['key', 'key', 'other', 7, 7n, Uint8Array.of(1, 2, 3)]);
 const value = (e) =>
-  e.random.pick([1, 'text', { list: [1, 'a'] }, Buffer.alloc(40, 1), new Map([[1, 2]])]);
+  e.random.pick([
+    1,
+    'text',
+    { list: [1, 'a'] },
+    Buffer.alloc(40, 1),
+    new Map([[1, 2]]),
+    { at: new Point() },
+  ]);
 const placed = (e) => (e.random.below(2) === 0 ? { shared: true } : { name: e.newName() });
 const named = (e) => ({ name: e.newName(), lockTimeout: 5 });
-const table = (e) => ({ maxBytes: '64KB', ...sometimes(e, { codec: codec() }) });
+const table = (e) => ({
+  maxBytes: '64KB',
+  ...e.random.pick([{}, { codec: codec() }, { types: types() }]),
+});
 const sized = () => ({ maxBytes: '64KB' });
 const store = () => ({ get: () => 1, put() {}, del() {} });
 const cache = (e) => e.keep(new e.api.SharedCache({ maxBytes: '64KB', lockTimeout: 5 }));
@@ -42,7 +58,7 @@ const SHARED = {
   SharedQueue: (e) => ({ ...table(e), max: 4, maxAttempts: 1 }),
   SharedSet: sized,
   SharedValue: (e) => ({ ...table(e), initial: { a: 1 } }),
-  SingleFlight: sized,
+  SingleFlight: (e) => ({ ...sized(), ...sometimes(e, { types: types() }) }),
   SortedMap: table,
 };
 

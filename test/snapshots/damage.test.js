@@ -58,10 +58,18 @@ test('a late block that is damaged, lost or moved is noticed before the first is
   expect(await outcome(map.load(file))).toBe('done');
 });
 
-test('a later version is MISMATCH', async () => {
+test.each([
+  ['SharedMap', 0],
+  ['SharedMap', 3],
+  ['SharedSet', 2],
+])('a snapshot of a %s in version %i is MISMATCH', async (kind, version) => {
   const file = scratchFile();
-  fs.writeFileSync(file, framed(golden('snapshot-map-v1').fill(2, 10, 11)));
-  await expect(make('SharedMap').load(file)).rejects.toThrow('version 2');
+  const header = golden(`snapshot-${SAMPLES[kind].golden}-v1`).fill(version, 10, 11);
+  fs.writeFileSync(file, framed(header));
+  await expect(make(kind).load(file)).rejects.toMatchObject({
+    code: 'ERR_SHMKIT_MISMATCH',
+    message: expect.stringContaining(`version ${version}`),
+  });
 });
 
 describe('the previous snapshot', () => {

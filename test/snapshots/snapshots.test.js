@@ -18,15 +18,16 @@ function fillUp(structure, add, text) {
 }
 
 describe.each(Object.entries(SAMPLES))('%s', (kind, { golden: name, fill, add }) => {
-  test('loads its golden file, and saves the same entries', async () => {
+  test('loads its golden file of version 1, and saves the same entries', async () => {
     const [file, expected] = [scratchFile(), Buffer.from(golden(`snapshot-${name}-v1`))];
     const [original, loaded] = [make(kind), make(kind)];
     fill(original);
     await original.save(file);
     const saved = fs.readFileSync(file);
-    expect(saved).toEqual(framed(expected, bodyOf(saved)));
+    const header = Buffer.from(expected).fill(kind.endsWith('Set') ? 1 : 2, 10, 11);
+    expect(saved).toEqual(framed(header, bodyOf(saved)));
     const inOrder = ['SortedMap', 'PriorityQueue'].includes(kind);
-    const arranged = (bytes) => (inOrder ? bytes : bodyOf(bytes).sort());
+    const arranged = (bytes) => (inOrder ? bodyOf(bytes) : bodyOf(bytes).sort());
     expect(arranged(saved)).toEqual(arranged(expected));
     fs.writeFileSync(file, expected);
     await loaded.load(file);

@@ -140,7 +140,7 @@ export class Lookup {
     const { signal } = (this.#controller = new AbortController());
     const value = await loader(pinned(this.#key), { signal });
     if (value === undefined) return undefined;
-    const payload = codec.encode(value);
+    const payload = codec.encodeCompatible(value);
     const loaded = parcel(this.#key, { tag: codec.tag, payload }, ttl);
     if (this.#ended) return undefined;
     await this.#giveBack(loaded);

@@ -23,8 +23,9 @@ import { Trust } from './trust';
 /** Options of `new TieredCache`. */
 export interface TieredCacheOptions<V> extends RedisOptions {
   /**
-   * Holds this host's copies, and must be used for nothing else. Its codec encodes the values. Its
-   * `ttl` is the default of each write, and the longest life of a copy. It stays yours to close.
+   * Holds this host's copies, and must be used for nothing else. Its `codec` or `types` apply to
+   * the values. Its `ttl` is the default of each write, and the longest life of a copy. It stays
+   * yours to close.
    */
   local: SharedCache<V>;
   /** Starts the name of each key and of the channel. All who pass the same share one cache. */
@@ -137,7 +138,7 @@ export class TieredCache<V = unknown> {
     const ownKey = ownKeyOf(key);
     const ttl = this.#expiry.of(options);
     const { codec } = this.#tier;
-    const payload = codec.encode(value);
+    const payload = codec.encodeCompatible(value);
     await this.#write(ownKey, parcel(ownKey, { tag: codec.tag, payload }, ttl));
   }
 
