@@ -31,7 +31,7 @@ export interface NameRequest {
   readonly allowUnshared: boolean;
 }
 
-/** A segment's payload as JavaScript sees it. `byteOffset` is a multiple of 128. */
+/** A part of a payload as JavaScript sees it. The whole starts at a multiple of 128. */
 export interface PayloadMemory {
   readonly buffer: ArrayBufferLike;
   readonly byteOffset: number;
@@ -59,8 +59,8 @@ export interface Segment {
   isAlive(token: number): boolean;
   /** Adds one to {@link Segment.recoveries}. */
   countRecovery(): void;
-  /** The payload, for structures that are read and written from JavaScript. */
-  memory(): PayloadMemory;
+  /** The payload or a part of it, at most 4 GB, to read and write from JavaScript. */
+  memory(byteOffset?: number, byteLength?: number): PayloadMemory;
   /** How many times, over all participants, a dead holder's lock was taken over. */
   recoveries(): number;
   /** Gives the slot up. The last participant to leave frees the name. Called once. */

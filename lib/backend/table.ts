@@ -1,3 +1,5 @@
+import type { Stamps } from './stamps';
+
 /** A key of a map, set or cache. `1` and `'1'` differ, and bytes compare by content. */
 export type Key = string | number | bigint | Uint8Array;
 
@@ -97,6 +99,8 @@ export interface Table {
   /** Reads a value and leaves no trace. */
   peek(key: Key): Payload | undefined;
   has(key: Key): boolean;
+  /** What a reader needs in order to keep values. It is of no use once the table is closed. */
+  stamps(): Stamps;
   /** Writes a value with a new deadline. Returns false if the condition did not hold. */
   put(key: Key, tag: number, value: Payload, ttl: number, when: Condition): boolean | Refusal;
   /** Milliseconds on the table's clock, whose origin may differ from that of `process.hrtime`. */

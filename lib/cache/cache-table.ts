@@ -1,3 +1,4 @@
+import type { Stamps } from '../backend/stamps';
 import type {
   BucketTerms,
   Condition,
@@ -52,6 +53,10 @@ export class CacheTable implements Table {
 
   has(key: Key): boolean {
     return this.inner.has(key);
+  }
+
+  stamps(): Stamps {
+    return this.inner.stamps();
   }
 
   put(key: Key, tag: number, value: Payload, ttl: number, when: Condition): boolean | Refusal {

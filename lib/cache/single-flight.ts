@@ -33,7 +33,7 @@ const RESULT_TTL = 60_000;
 
 const KIND: Kind<TableLayout> = {
   name: 'SingleFlight',
-  version: 2,
+  version: 3,
   options: ['maxBytes'],
   localOptions: ['types'],
   configure: ({ maxBytes = '4MB' }, maxPayloadBytes) => ({

@@ -33,7 +33,7 @@ const MEMBER_VALUE = '';
 
 const KIND: Kind<TableLayout> = {
   name: 'SharedSet',
-  version: 1,
+  version: 2,
   options: ['maxBytes'],
   // One shard, because `update` and `snapshot` would take every lock anyway.
   configure: ({ maxBytes }, maxPayloadBytes) => ({

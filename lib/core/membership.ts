@@ -74,8 +74,8 @@ export class Membership<L extends Layout = Layout> implements Storage<L> {
   /** A typed array over the payload. Keep it from users, who could detach its buffer. */
   view<View>(type: ViewClass<View>, byteOffset: number, length: number): View {
     return this.#setUp(({ segment }) => {
-      const memory = segment.memory();
-      return new type(memory.buffer, memory.byteOffset + byteOffset, length);
+      const memory = segment.memory(byteOffset, length * type.BYTES_PER_ELEMENT);
+      return new type(memory.buffer, memory.byteOffset, length);
     });
   }
 

@@ -3,11 +3,10 @@ import type { Handle } from './handle';
 import type { SharedStats } from './shared-structure';
 
 /** The constructor of a typed array. */
-export type ViewClass<View> = new (
-  buffer: ArrayBufferLike,
-  byteOffset: number,
-  length: number,
-) => View;
+export interface ViewClass<View> {
+  readonly BYTES_PER_ELEMENT: number;
+  new (buffer: ArrayBufferLike, byteOffset: number, length: number): View;
+}
 
 /** How far a structure reaches: the host's processes, this one's threads, or this thread alone. */
 export type Scope = 'host' | 'process' | 'private';

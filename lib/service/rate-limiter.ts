@@ -51,7 +51,7 @@ const tableLayout = ({ maxKeys }: LimiterLayout): TableLayout => ({
 
 const KIND: Kind<LimiterLayout> = {
   name: 'RateLimiter',
-  version: 1,
+  version: 2,
   options: ['limit', 'window', 'burst', 'maxKeys', 'whenFull'],
   configure(options) {
     const rate = checkRate(options);

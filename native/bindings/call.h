@@ -112,9 +112,10 @@ class Exports {
     });
   }
 
- private:
+  // For a function that cannot throw.
   void Add(const char* name, napi_callback callback);
 
+ private:
   Napi::Object object_;
   Environment& environment_;
 };

@@ -42,12 +42,15 @@ Environment& Environment::Create(Napi::Env env) {
   return *environment;
 }
 
-void Environment::Connect(Napi::Function make_error, Napi::Value last_tag) {
-  const Region memory = SharedMemoryOf(env_, last_tag);
-  if (memory.size() == 0) throw Failure(Code::kRange, "lastTag must not be empty");
+void Environment::Connect(Napi::Function make_error, Napi::Value mailbox) {
+  const Region memory = SharedMemoryOf(env_, mailbox);
+  if (memory.size() < sizeof(Mailbox) ||
+      reinterpret_cast<uintptr_t>(memory.base()) % alignof(Mailbox) != 0) {
+    throw Failure(Code::kRange, "the mailbox must be 40 aligned bytes");
+  }
   make_error_ = Napi::Persistent(make_error);
-  last_tag_view_ = Napi::Persistent(last_tag.As<Napi::Object>());
-  last_tag_ = memory.base();
+  mailbox_view_ = Napi::Persistent(mailbox.As<Napi::Object>());
+  mailbox_ = reinterpret_cast<Mailbox*>(memory.base());
 }
 
 uint32_t Environment::Add(std::shared_ptr<Resource> resource) {

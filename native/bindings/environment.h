@@ -33,15 +33,26 @@ class Resource {
   Kind kind_;
 };
 
+// Where calls leave results for JavaScript. lib/backend/native/mailbox.ts has the other side.
+struct Mailbox {
+  uint8_t tag;    // Of the value that was last read.
+  uint32_t hash;  // Of its key, in a table.
+  // The last Sighting.
+  double stamp_index;
+  double stamp_low;
+  double stamp_high;
+  double until;
+};
+
 // The addon's state in one thread. Everything in it is closed when that thread's Node environment
 // ends, which is how a terminated worker gives its participant slots up.
 class Environment {
  public:
   static Environment& Create(Napi::Env env);
 
-  // `make_error(code, message)` gives the exception to throw. Byte 0 of `last_tag`, a view of a
-  // SharedArrayBuffer, receives the tag of each value that is read.
-  void Connect(Napi::Function make_error, Napi::Value last_tag);
+  // `make_error(code, message)` gives the exception to throw. `mailbox` is a view of a
+  // SharedArrayBuffer.
+  void Connect(Napi::Function make_error, Napi::Value mailbox);
 
   uint32_t Add(std::shared_ptr<Resource> resource);
   void Remove(uint32_t id);
@@ -60,7 +71,8 @@ class Environment {
     return std::shared_ptr<T>(resources_.size() > id ? resources_[id] : nullptr, &Get<T>(id));
   }
 
-  void SetLastTag(uint8_t tag) { *last_tag_ = tag; }
+  void SetLastTag(uint8_t tag) { mailbox_->tag = tag; }
+  Mailbox& mailbox() const { return *mailbox_; }
 
   // Turns the exception in flight into a JavaScript one.
   void Rethrow() noexcept;
@@ -88,9 +100,9 @@ class Environment {
   std::vector<std::shared_ptr<Resource>> resources_;
   std::vector<uint32_t> free_ids_;
   Napi::FunctionReference make_error_;
-  Napi::ObjectReference last_tag_view_;
-  uint8_t unconnected_tag_ = 0;
-  uint8_t* last_tag_ = &unconnected_tag_;
+  Napi::ObjectReference mailbox_view_;
+  Mailbox unconnected_{};
+  Mailbox* mailbox_ = &unconnected_;
 };
 
 }  // namespace shmkit::bindings

@@ -116,21 +116,23 @@ napi_value RemoveFile(const Call& call) {
   return state ? NameOf(call.env(), *state) : nullptr;
 }
 
-// (segment): an ArrayBuffer over the payload of a named segment.
+// (segment, byteOffset, byteLength): an ArrayBuffer over that part of a named segment's payload.
 napi_value Payload(const Call& call) {
   constexpr uint64_t kMaxViewBytes = uint64_t{1} << 32;
   using Keeper = std::shared_ptr<os::Mapping>;
   const Segment& segment = call.Resource<SegmentResource>(0).segment();
   if (!segment.mapping()) ThrowWrongType("a named segment");
-  if (segment.payload().size() > kMaxViewBytes) {
+  const uint64_t offset = call.Integer(1, segment.payload().size());
+  const uint64_t bytes = call.Integer(2, segment.payload().size() - offset);
+  if (bytes > kMaxViewBytes) {
     throw Failure(Code::kRange, "a structure that JavaScript reads directly must be at most 4 GB");
   }
   // The buffer keeps the addresses mapped, however long it outlives the segment.
   const auto release = [](napi_env, void*, void* keeper) { delete static_cast<Keeper*>(keeper); };
   napi_value buffer = nullptr;
-  Check(call.env(), napi_create_external_arraybuffer(call.env(), segment.payload().base(),
-                                                     segment.payload().size(), release,
-                                                     new Keeper(segment.mapping()), &buffer));
+  Check(call.env(),
+        napi_create_external_arraybuffer(call.env(), segment.payload().base() + offset, bytes,
+                                         release, new Keeper(segment.mapping()), &buffer));
   return buffer;
 }
 
@@ -187,7 +189,7 @@ void ExportSegments(Exports& exports) {
   exports.Add<JoinFile, 6>("segmentJoinFile");
   exports.Add<ProbeFile, 2>("segmentProbeFile");
   exports.Add<RemoveFile, 3>("segmentRemoveFile");
-  exports.Add<Payload, 1>("segmentPayload");
+  exports.Add<Payload, 3>("segmentPayload");
   exports.Add<Recoveries, 1>("segmentRecoveries");
   exports.Add<CountRecovery, 1>("segmentCountRecovery");
   exports.Add<CopyHashKey, 2>("segmentCopyHashKey");

@@ -2,6 +2,7 @@
 #include "bindings/table_binding.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
 #include <memory>
@@ -62,6 +63,13 @@ double MillisLeft(Deadline deadline, Deadline now) {
   return static_cast<double>(deadline - std::min(now, deadline - 1)) / 1000;
 }
 
+// While os::CoarseMillis() is below this, the deadline has surely not passed.
+double CoarseMillisBefore(Deadline deadline) {
+  if (deadline == table::kNever) return std::numeric_limits<double>::infinity();
+  const uint64_t millis = (deadline - std::min(deadline, os::kCoarseLagMicros)) / 1000;
+  return static_cast<double>(millis);
+}
+
 // (segment, shards, policy, max, maxEntryBytes, lockTimeout, tailBytes)
 napi_value Open(const Call& call) {
   constexpr uint64_t kMaxSafeInteger = (uint64_t{1} << 53) - 1;
@@ -79,6 +87,41 @@ template <Access kAccess>
 napi_value Read(const Call& call) {
   const bool hit = TableOf(call).Read(KeyOf(call), kAccess, call.environment().reading);
   return hit ? ReturnReading(call) : nullptr;
+}
+
+// (table, key): leaves what lib/backend/stamps.ts calls a sighting in the mailbox.
+template <Access kAccess>
+napi_value Watch(const Call& call) {
+  const auto sighting = TableOf(call).Watch(KeyOf(call), kAccess, call.environment().reading);
+  if (!sighting) return call.Return(false);
+  const uint64_t index = sighting->stamp_offset / sizeof(int32_t);
+  Mailbox& mailbox = call.environment().mailbox();
+  mailbox.stamp_index = static_cast<double>(index);
+  mailbox.stamp_low = static_cast<int32_t>(sighting->stamp);
+  mailbox.stamp_high = static_cast<int32_t>(sighting->stamp >> 32);
+  mailbox.until = sighting->wants_uses ? 0 : CoarseMillisBefore(sighting->deadline);
+  return call.Return(true);
+}
+
+// (table): [where the stamps end, where this thread counts hits]
+napi_value Stamps(const Call& call) {
+  const table::Table& table = TableOf(call);
+  const std::array<size_t, 2> offsets{table.StampsEnd(), table.LocalHitsOffset()};
+  Napi::Array result = Napi::Array::New(call.env());
+  for (uint32_t i = 0; i < offsets.size(); i++) result.Set(i, static_cast<double>(offsets[i]));
+  return result;
+}
+
+napi_value CountHit(const Call& call) {
+  TableOf(call).CountRead(true);
+  return nullptr;
+}
+
+// This is most of the cost of a hit on a kept value with a ttl, so it looks at no argument.
+napi_value CoarseNow(napi_env env, napi_callback_info /*info*/) {
+  napi_value result = nullptr;
+  napi_create_int64(env, static_cast<int64_t>(os::CoarseMillis()), &result);
+  return result;
 }
 
 napi_value Has(const Call& call) {
@@ -278,6 +321,7 @@ napi_value Report(const Call& call, Outcome outcome) {
 napi_value ReturnReading(const Call& call) {
   table::Reading& reading = call.environment().reading;
   call.environment().SetLastTag(reading.tag);
+  call.environment().mailbox().hash = reading.hash;
   napi_value result =
       Encode(call.env(), {reading.form, reading.bytes.data(), reading.bytes.size()});
   reading.bytes.Shrink();
@@ -288,6 +332,11 @@ void ExportTables(Exports& exports) {
   exports.Add<Open, 7>("tableOpen");
   exports.Add<Read<Access::kUse>, 2>("tableGet");
   exports.Add<Read<Access::kPeek>, 2>("tablePeek");
+  exports.Add<Watch<Access::kProbe>, 2>("tableWatch");
+  exports.Add<Watch<Access::kTouch>, 2>("tableWatchUse");
+  exports.Add<Stamps, 1>("tableStamps");
+  exports.Add<CountHit, 1>("tableCountHit");
+  exports.Add("tableCoarseNow", CoarseNow);
   exports.Add<Has, 2>("tableHas");
   exports.Add<Ttl, 2>("tableTtl");
   exports.Add<Put<ToDeadline>, 6>("tablePut");

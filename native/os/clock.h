@@ -23,6 +23,9 @@ inline uint64_t NowMicros() {
 #endif
 }
 
+// More than the coarse clock is ever behind.
+constexpr uint64_t kCoarseLagMicros = 100'000;
+
 // Milliseconds on the same clock, a few timer ticks behind at most, and several times cheaper.
 inline uint64_t CoarseMillis() {
 #ifndef SHMKIT_PORTABLE
@@ -36,7 +39,6 @@ inline uint64_t CoarseMillis() {
 // by a few timer ticks at most, so it settles every deadline that is not close.
 inline bool HasPassed(uint64_t deadline) {
 #ifndef SHMKIT_PORTABLE
-  constexpr uint64_t kCoarseLagMicros = 100'000;
   if (ReadClock(CLOCK_MONOTONIC_COARSE) + kCoarseLagMicros < deadline) return false;
 #endif
   return NowMicros() >= deadline;

@@ -10,9 +10,6 @@ namespace {
 constexpr uint32_t kTimeBits = 20;
 constexpr uint32_t kTimeMask = (1U << kTimeBits) - 1;
 
-// Bounds the pause of one eviction when every entry is in use.
-constexpr int kMaxSecondChances = 1024;
-
 }  // namespace
 
 Eviction::Eviction(Policy policy, Region region, const Layout& layout, Journal& journal)
@@ -84,21 +81,24 @@ void Eviction::Requeue(uint32_t entry, uint8_t uses) {
   Append(entry, kMainQueue, uses);
 }
 
-uint32_t Eviction::ChooseVictim() {
+uint32_t Eviction::NextInLine() const {
   const QueueState& small = state_.queues[kSmallQueue];
   const QueueState& main = state_.queues[kMainQueue];
-  for (int chances = 0;; chances++) {
-    const bool from_small = small.count != 0 && uint64_t{small.count} * 9 >= main.count;
-    const uint32_t entry = from_small ? small.oldest : main.oldest;
-    if (entry == 0) ThrowCorrupt("the eviction queues have lost their entries");
-    const Entry& fields = At(entry);
-    if (fields.traits.uses == 0 || chances == kMaxSecondChances ||
-        (fields.deadline != kNever && os::HasPassed(fields.deadline))) {
-      return entry;
-    }
-    Requeue(entry, from_small ? 0 : static_cast<uint8_t>(fields.traits.uses - 1));
-    journal_.Commit();
-  }
+  const bool from_small = small.count != 0 && uint64_t{small.count} * 9 >= main.count;
+  const uint32_t entry = from_small ? small.oldest : main.oldest;
+  if (entry == 0) ThrowCorrupt("the eviction queues have lost their entries");
+  return entry;
+}
+
+bool Eviction::HasEarnedLap(uint32_t entry) const {
+  const Entry& fields = At(entry);
+  return fields.traits.uses != 0 && (fields.deadline == kNever || !os::HasPassed(fields.deadline));
+}
+
+void Eviction::GiveLap(uint32_t entry) {
+  const Traits traits = At(entry).traits;
+  Requeue(entry, traits.queue == kSmallQueue ? 0 : static_cast<uint8_t>(traits.uses - 1));
+  journal_.Commit();
 }
 
 uint32_t& Eviction::GhostSlot(uint64_t hash) const {

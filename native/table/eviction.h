@@ -34,7 +34,18 @@ class Eviction {
   }
 
   // Returns the entry to evict, from a shard that has some. Commits as it reorders the queues.
-  uint32_t ChooseVictim();
+  // Calls aged(entry) before it lowers a count of uses that was full.
+  template <typename Aged>
+  uint32_t ChooseVictim(Aged aged) {
+    // Bounds the pause of one eviction when every entry is in use.
+    constexpr int kMostLaps = 1024;
+    for (int laps = 0;; laps++) {
+      const uint32_t entry = NextInLine();
+      if (laps == kMostLaps || !HasEarnedLap(entry)) return entry;
+      if (At(entry).traits.uses == kMaxUses) aged(entry);
+      GiveLap(entry);
+    }
+  }
 
   // Call before the victim is removed.
   void NoteEviction(uint32_t entry, uint64_t hash);
@@ -52,6 +63,9 @@ class Eviction {
   QueueState& QueueOf(Traits traits) const { return state_.queues[traits.queue % 2]; }
   void Append(uint32_t entry, Queue queue, uint8_t uses);
   void Requeue(uint32_t entry, uint8_t uses);
+  uint32_t NextInLine() const;
+  bool HasEarnedLap(uint32_t entry) const;
+  void GiveLap(uint32_t entry);
 
   uint32_t& GhostSlot(uint64_t hash) const;
   uint32_t GhostOf(uint64_t hash) const;

@@ -9,8 +9,10 @@ constexpr size_t kMinPayloadPerShard = 8192;
 constexpr size_t kMaxShardBytes = size_t{1} << 31;
 
 // The index never grows, so no write pays for a rehash. A full shard of 144-byte entries has
-// two for every three buckets, and one of the smallest entries has just over two a bucket.
-constexpr size_t kBytesPerBucket = 96;
+// three for every four buckets, and one of the smallest entries has under three a bucket.
+constexpr size_t kBytesPerBucket = 108;
+// Buckets and stamps together take a 24th of the table.
+constexpr size_t kMostBucketsPerStamp = 16;
 constexpr size_t kBytesPerGhost = 192;
 
 // The longest transaction takes under 700 bytes. The rest lets values be overwritten in place.
@@ -36,20 +38,27 @@ Layout::Layout(size_t payload_bytes, const Shape& shape) {
           "only a table that evicts can limit its entries");
 
   tallies = static_cast<uint32_t>(std::min(kMaxTallies, payload_bytes / kBytesPerTally) + 1);
-  shard_bytes = (payload_bytes - TallyOffset(tallies)) / shape.shards;
-  shard_bytes -= shard_bytes % kPaddingBytes;
-  Require(shard_bytes <= kMaxShardBytes, "a shard must have at most 2 GB");
+  const size_t share = (payload_bytes - TallyOffset(tallies)) / shape.shards;
+  Require(share < kMaxShardBytes + kPaddingBytes, "a shard must have at most 2 GB");
 
   // Under a limit on entries, a sparser index would only spread over more cache lines.
   const uint64_t most_entries = std::min<uint64_t>(shape.max_entries, kMaxShardBytes);
-  const size_t useful = most_entries == 0 ? shard_bytes : (most_entries / shape.shards + 16) * 8;
+  const size_t useful = most_entries == 0 ? share : (most_entries / shape.shards + 16) * 8;
   const auto slots = [&](size_t bytes_each) {
-    return static_cast<uint32_t>(std::min(shard_bytes / bytes_each, useful));
+    return static_cast<uint32_t>(std::min(share / bytes_each, useful));
   };
+  bucket_count = slots(kBytesPerBucket);
+  stamp_shift = 0;
+  while (bucket_count >> stamp_shift > share / kBytesPerBucket / kMostBucketsPerStamp)
+    stamp_shift++;
+  stamp_count = ((bucket_count - 1) >> stamp_shift) + 1;
+  first_shard = StampsOffset(shape.shards);
+  shard_bytes = (payload_bytes - first_shard) / shape.shards;
+  shard_bytes -= shard_bytes % kPaddingBytes;
+
   journal_bytes = static_cast<uint32_t>(RoundUp(
       std::clamp(shard_bytes / kBytesPerJournalByte, kMinJournalBytes, kMaxJournalBytes), 8));
   buckets = kJournal + journal_bytes;
-  bucket_count = slots(kBytesPerBucket);
   ghosts = buckets + bucket_count * 4;
   ghost_count = shape.policy == Policy::kS3Fifo ? slots(kBytesPerGhost) : 0;
   heap = RoundUp(ghosts + ghost_count * 4, Heap::kGranule);

@@ -1,6 +1,6 @@
 // Where a table keeps what. All zeros is an empty table.
 //
-//   payload  | TableState | tallies | shard 0 | shard 1 | ...
+//   payload  | TableState | tallies | stamps of each shard | shard 0 | shard 1 | ...
 //   shard    | ShardState | journal | buckets | ghosts | heap of entries and extents ...
 //
 // Links are byte offsets from the start of their shard, and zero is none.
@@ -42,6 +42,9 @@ struct BucketTerms {
 // Microseconds on the monotonic clock.
 using Deadline = uint64_t;
 constexpr Deadline kNever = ~Deadline{0};
+
+// See stamps.h.
+using Stamp = uint64_t;
 
 // The list that runs through an entry's `older` and `newer`. LRU uses the main queue alone.
 enum Queue : uint8_t { kMainQueue, kSmallQueue, kDoomed };
@@ -121,6 +124,7 @@ struct TableState {
 struct Tally {
   uint64_t hits;
   uint64_t misses;
+  double local_hits;  // Written by JavaScript, and only in a tally that has one owner.
 };
 
 // The offsets and lengths that follow from a payload's size and a shape.
@@ -129,12 +133,18 @@ struct Layout {
   Layout(size_t payload_bytes, const Shape& shape);
 
   static size_t TallyOffset(uint32_t index) { return kTallies + index * kPaddingBytes; }
-  size_t ShardOffset(uint32_t index) const { return TallyOffset(tallies) + index * shard_bytes; }
+  size_t StampsOffset(uint32_t shard) const {
+    return TallyOffset(tallies) + shard * RoundUp(stamp_count * sizeof(Stamp), kPaddingBytes);
+  }
+  size_t ShardOffset(uint32_t index) const { return first_shard + index * shard_bytes; }
 
   static constexpr size_t kTallies = RoundUp(sizeof(TableState), kPaddingBytes);
   static constexpr uint32_t kJournal = RoundUp(sizeof(ShardState), 8);
 
   uint32_t tallies;
+  uint32_t stamp_count;  // For each shard.
+  uint32_t stamp_shift;  // From a bucket to its stamp.
+  size_t first_shard;
   size_t shard_bytes;
   // Within a shard:
   uint32_t journal_bytes;

@@ -17,7 +17,8 @@ Shard::Shard(Segment& segment, const Shape& shape, const Layout& layout, uint32_
       journal_(region_, state_.journal_used, region_.Slice(Layout::kJournal, layout.journal_bytes)),
       heap_(region_, layout.heap, state_.heap, journal_),
       store_(region_, state_.unfinished, heap_, journal_),
-      eviction_(shape.policy, region_, layout, journal_) {}
+      eviction_(shape.policy, region_, layout, journal_),
+      stamps_(segment.payload(), layout, index) {}
 
 ShardStats Shard::Stats() const {
   [[maybe_unused]] const RacyReads racy;
@@ -107,18 +108,20 @@ uint32_t Shard::Find(const HashedKey& key) {
   if (link == 0) return 0;
   const Deadline deadline = store_.At(link).deadline;
   if (deadline == kNever || !os::HasPassed(deadline)) return link;
-  RemoveAndCommit(link, &state_.expirations);
+  RemoveAndCommit(BucketIndex(key.hash), link, &state_.expirations);
   return 0;
 }
 
 void Shard::Read(uint32_t entry, Access access, Reading& out) {
   out.deadline = store_.At(entry).deadline;
-  if (access == Access::kProbe) return;
-  const Traits traits = store_.CheckedTraits(entry);
-  store_.CopyValue(entry, traits, out.bytes.Resize(traits.value_bytes));
-  out.tag = traits.tag;
-  out.form = static_cast<Form>(traits.value_form);
-  if (access == Access::kUse) {
+  out.uses = Load(store_.At(entry).traits).uses;
+  if (CopiesValue(access)) {
+    const Traits traits = store_.CheckedTraits(entry);
+    store_.CopyValue(entry, traits, out.bytes.Resize(traits.value_bytes));
+    out.tag = traits.tag;
+    out.form = static_cast<Form>(traits.value_form);
+  }
+  if (IsUse(access)) {
     // Optimistic readers never follow queue links, so they can go on through this.
     eviction_.Use(entry);
     journal_.Commit();
@@ -127,6 +130,8 @@ void Shard::Read(uint32_t entry, Access access, Reading& out) {
 
 bool Shard::Put(const Record& record, uint64_t hash, uint32_t old_entry) {
   BeginWrite();
+  // Nobody keeps the absence of a key.
+  if (old_entry != 0) stamps_.NoteWrite(BucketIndex(hash));
   const size_t tolerable_waste = Heap::kMinBlockBytes + record.value.payload.size / 8;
   if (old_entry != 0 && Overwrite(old_entry, record, tolerable_waste)) return true;
   const uint32_t entry =
@@ -143,14 +148,19 @@ bool Shard::Put(const Record& record, uint64_t hash, uint32_t old_entry) {
 bool Shard::Overwrite(uint32_t entry, const Record& record, size_t spare_bytes) {
   if (!store_.Overwrite(entry, record.value, spare_bytes)) return false;
   eviction_.Use(entry);
-  SetDeadline(entry, record.deadline);
+  CommitWithDeadline(entry, record.deadline);
   return true;
 }
 
-void Shard::SetDeadline(uint32_t entry, Deadline deadline) {
+void Shard::SetDeadline(uint32_t entry, uint64_t hash, Deadline deadline) {
+  if (store_.At(entry).deadline == deadline) return;
+  BeginChange(BucketIndex(hash));
+  CommitWithDeadline(entry, deadline);
+}
+
+void Shard::CommitWithDeadline(uint32_t entry, Deadline deadline) {
   Deadline& field = store_.At(entry).deadline;
   if (field != deadline) {
-    BeginWrite();
     NoteDeadline(deadline);
     journal_.Set(field, deadline);
   }
@@ -250,10 +260,12 @@ void Shard::InstallAndCommit(uint32_t entry, uint64_t hash) {
   }
 }
 
-void Shard::Remove(uint32_t entry, uint64_t hash) { RemoveAndCommit(LinkTo(entry, hash), nullptr); }
+void Shard::Remove(uint32_t entry, uint64_t hash) {
+  RemoveAndCommit(BucketIndex(hash), LinkTo(entry, hash), nullptr);
+}
 
-void Shard::RemoveAndCommit(uint32_t& link, uint64_t* statistic) {
-  BeginWrite();
+void Shard::RemoveAndCommit(uint32_t bucket, uint32_t& link, uint64_t* statistic) {
+  BeginChange(bucket);
   const uint32_t entry = link;
   journal_.Set(link, store_.At(entry).next);
   journal_.Set(state_.count, state_.count - 1);
@@ -266,12 +278,14 @@ bool Shard::EvictOne() {
   if (state_.count == 0) return false;
   BeginWrite();
   if (PurgeNearby()) return true;
-  const uint32_t entry = eviction_.ChooseVictim();
+  const uint32_t entry = eviction_.ChooseVictim(
+      [this](uint32_t aged) { stamps_.NoteAging(BucketIndex(HashOf(aged))); });
   const uint64_t hash = HashOf(entry);
   const Deadline deadline = store_.At(entry).deadline;
   const bool expired = deadline != kNever && os::HasPassed(deadline);
   eviction_.NoteEviction(entry, hash);
-  RemoveAndCommit(LinkTo(entry, hash), expired ? &state_.expirations : &state_.evictions);
+  RemoveAndCommit(BucketIndex(hash), LinkTo(entry, hash),
+                  expired ? &state_.expirations : &state_.evictions);
   return true;
 }
 
@@ -282,7 +296,7 @@ uint32_t Shard::PurgeBucket(uint32_t bucket, Deadline now) {
     Entry& fields = store_.At(*link);
     // A doomed entry is on a batch's list, and must stay until the batch is settled.
     if (fields.deadline <= now && fields.traits.queue != kDoomed) {
-      RemoveAndCommit(*link, &state_.expirations);
+      RemoveAndCommit(bucket, *link, &state_.expirations);
       removed++;
     } else {
       link = &fields.next;

@@ -19,6 +19,7 @@
 #include "table/eviction.h"
 #include "table/layout.h"
 #include "table/siphash.h"
+#include "table/stamps.h"
 
 namespace shmkit::table {
 
@@ -31,6 +32,8 @@ struct HashedKey {
 struct Reading {
   uint8_t tag = 0;
   Form form = Form::kBytes;
+  uint8_t uses = 0;   // Before this read.
+  uint32_t hash = 0;  // Some bits of the key's.
   Deadline deadline = kNever;
   ByteBuffer bytes;
 };
@@ -38,8 +41,14 @@ struct Reading {
 enum class Access : uint8_t {
   kProbe,  // Reads only the deadline.
   kPeek,
-  kUse,  // Tells the eviction policy.
+  kUse,    // Tells the eviction policy.
+  kTouch,  // A probe that is a use.
 };
+
+constexpr bool CopiesValue(Access access) {
+  return access == Access::kPeek || access == Access::kUse;
+}
+constexpr bool IsUse(Access access) { return access == Access::kUse || access == Access::kTouch; }
 
 enum class Glance : uint8_t { kHit, kMiss, kNeedsLock };
 
@@ -60,9 +69,13 @@ class Shard {
   // Without the lock. Stats may be from the middle of a write.
   Glance TryRead(const HashedKey& key, Access access, Reading& out);
   ShardStats Stats() const;
+  const Stamp& StampOf(uint64_t hash) const { return stamps_.Of(BucketIndex(hash)); }
   // These start to fetch what a write will need, so that the lock is not held while it comes. The
   // second has to wait for what the first asked for, so put other work between them.
-  void PrefetchBucket(uint64_t hash) const { __builtin_prefetch(&BucketOf(hash)); }
+  void PrefetchBucket(uint64_t hash) const {
+    __builtin_prefetch(&BucketOf(hash));
+    __builtin_prefetch(&StampOf(hash));
+  }
   void PrefetchFirstEntry(uint64_t hash) const {
     [[maybe_unused]] const RacyReads racy;
     PrefetchEntry(Load(BucketOf(hash)));
@@ -92,7 +105,7 @@ class Shard {
   void Read(uint32_t entry, Access access, Reading& out);
   // `old_entry` is what Find gave. False, with nothing changed, if there is no room.
   bool Put(const Record& record, uint64_t hash, uint32_t old_entry);
-  void SetDeadline(uint32_t entry, Deadline deadline);
+  void SetDeadline(uint32_t entry, uint64_t hash, Deadline deadline);
   void Remove(uint32_t entry, uint64_t hash);
   // Removes a victim, or else some expired entries. False if the shard is empty.
   bool EvictOne();
@@ -111,8 +124,11 @@ class Shard {
     }
   }
 
-  // Sends optimistic readers to the lock until it is released.
-  void BeginWrite() { lock_.BeginWrite(); }
+  // Sends every reader to the lock, even one that has a value already. Call it before a clear.
+  void BeginClear() {
+    BeginWrite();
+    stamps_.NoteClear();
+  }
   // Acts on TableState::clears. Safe to interrupt and run again.
   void Empty();
 
@@ -120,7 +136,7 @@ class Shard {
   // it everywhere. SettleBatch then carries it out, or drops it if that store never came.
   void OpenBatch(uint32_t batch);
   // Of two records with one key, the one staged first wins.
-  bool StagePut(const Record& record);
+  bool StagePut(const Record& record, uint64_t hash);
   void StageRemoval(const HashedKey& key);
   void SettleBatch();
 
@@ -135,9 +151,18 @@ class Shard {
            SameBytes(stored_key, key.data, key.size);
   }
 
-  uint32_t& BucketOf(uint64_t hash) const {
-    return buckets_[Spread(static_cast<uint32_t>(hash), bucket_count_)];
+  // Sends optimistic readers to the lock until it is released.
+  void BeginWrite() { lock_.BeginWrite(); }
+  // The same, and ends what threads have kept of the bucket's entries.
+  void BeginChange(uint32_t bucket) {
+    BeginWrite();
+    stamps_.NoteWrite(bucket);
   }
+
+  uint32_t BucketIndex(uint64_t hash) const {
+    return Spread(static_cast<uint32_t>(hash), bucket_count_);
+  }
+  uint32_t& BucketOf(uint64_t hash) const { return buckets_[BucketIndex(hash)]; }
   // Fetches a typical value alongside its header, and not after it. Any offset is harmless.
   void PrefetchEntry(uint32_t entry) const {
     const uintptr_t address = reinterpret_cast<uintptr_t>(region_.base()) + entry;
@@ -165,7 +190,8 @@ class Shard {
   uint32_t CreateByPurging(const Record& record);
   uint32_t CreateByEvicting(const Record& record);
   void InstallAndCommit(uint32_t entry, uint64_t hash);
-  void RemoveAndCommit(uint32_t& link, uint64_t* statistic);
+  void RemoveAndCommit(uint32_t bucket, uint32_t& link, uint64_t* statistic);
+  void CommitWithDeadline(uint32_t entry, Deadline deadline);
   void NoteDeadline(Deadline deadline);
   Swept SweepNextBucket(Deadline now);
   bool PurgeNearby();
@@ -183,6 +209,7 @@ class Shard {
   Heap heap_;
   EntryStore store_;
   Eviction eviction_;
+  Stamps stamps_;
 };
 
 // Holds a shard's lock for a scope.
@@ -240,7 +267,8 @@ inline Glance Shard::FinishRead(uint32_t entry, Traits traits, uint64_t version,
   // A longer copy would too often be wasted by a write elsewhere in the shard.
   constexpr size_t kLongestCopy = 65536;
   out.deadline = Load(reinterpret_cast<const Entry*>(region_.base() + entry)->deadline);
-  if (access != Access::kProbe) {
+  out.uses = traits.uses;
+  if (CopiesValue(access)) {
     const size_t offset = entry + sizeof(Entry) + traits.key_bytes;
     const size_t bytes = traits.value_bytes;
     if (traits.split != 0 || bytes > kLongestCopy || !region_.Holds(offset, bytes)) {
@@ -252,7 +280,7 @@ inline Glance Shard::FinishRead(uint32_t entry, Traits traits, uint64_t version,
   }
   if (!lock_.IsUnchanged(version)) return Glance::kNeedsLock;
   if (out.deadline != kNever && os::HasPassed(out.deadline)) return Glance::kNeedsLock;
-  if (access == Access::kUse && traits.uses < Eviction::kMaxUses) TryCountUse(entry, version);
+  if (IsUse(access) && traits.uses < Eviction::kMaxUses) TryCountUse(entry, version);
   return Glance::kHit;
 }
 

@@ -1,5 +1,8 @@
 // A shard's part of an all-or-nothing batch. Only tables that do not evict take batches, so an
 // entry's queue fields are free to link the doomed list.
+//
+// Stamps move at staging. Once the batch is committed, one shard may be settled and read while a
+// dead writer's other shards still wait, and no thread may answer for those from what it kept.
 #include "table/shard.h"
 
 namespace shmkit::table {
@@ -10,7 +13,8 @@ void Shard::OpenBatch(uint32_t batch) {
   journal_.Commit();
 }
 
-bool Shard::StagePut(const Record& record) {
+bool Shard::StagePut(const Record& record, uint64_t hash) {
+  BeginChange(BucketIndex(hash));
   const uint32_t entry = CreateByPurging(record);
   if (entry == 0) return false;
   store_.Stage(entry);
@@ -24,6 +28,7 @@ void Shard::StageRemoval(const HashedKey& key) {
   Entry& fields = store_.At(entry);
   Traits traits = fields.traits;
   if (traits.queue == kDoomed) return;
+  BeginChange(BucketIndex(key.hash));
   traits.queue = kDoomed;
   journal_.Set(fields.traits, traits);
   journal_.Set(fields.older, state_.unfinished.doomed);

@@ -61,6 +61,18 @@ bool Table::ReadLocked(const HashedKey& key, Access access, Reading& out) {
   return entry != 0;
 }
 
+std::optional<Sighting> Table::Watch(const Datum& key, Access access, Reading& scratch) {
+  const bool evicts = shape_.policy != Policy::kRefuse;
+  const HashedKey hashed = Hash(key);
+  const Stamp& word = ShardOf(hashed.hash).StampOf(hashed.hash);
+  // Acquire: whoever sees a write's stamp also sees that the write has begun, and waits for it.
+  const Stamp stamp = Load<kAcquire>(word);
+  if (!Look(hashed, evicts ? access : Access::kProbe, scratch)) return std::nullopt;
+  // LRU counts no uses, and so wants them all.
+  return Sighting{OffsetOf(&word), stamp, scratch.deadline,
+                  evicts && scratch.uses < Eviction::kMaxUses};
+}
+
 template <typename Decide>
 Outcome Table::Write(const HashedKey& key, const Value& value, Deadline deadline, Decide decide) {
   if (IsTooLarge(key.datum, value)) return Outcome::kTooLarge;
@@ -179,7 +191,7 @@ bool Table::SetDeadline(const Datum& key, Deadline deadline) {
   Shard& shard = ShardOf(hashed.hash);
   const ShardLock lock(shard, timeout_micros_);
   const uint32_t entry = shard.Find(hashed);
-  if (entry != 0) shard.SetDeadline(entry, deadline);
+  if (entry != 0) shard.SetDeadline(entry, hashed.hash, deadline);
   return entry != 0;
 }
 

@@ -33,12 +33,35 @@ struct TableStats : ShardStats {
   uint64_t misses;
 };
 
+// What a thread needs in order to keep an entry's value.
+struct Sighting {
+  size_t stamp_offset;  // In the payload.
+  Stamp stamp;
+  Deadline deadline;
+  bool wants_uses;  // Whether the eviction policy must hear of the next use.
+};
+
 class Table {
  public:
   // The segment must outlive the table.
   Table(Segment& segment, const Shape& shape, uint64_t lock_timeout_micros);
 
   bool Read(const Datum& key, Access access, Reading& out);
+  // Describes a live entry. A value that is read after this holds for as long as the stamp counts
+  // no write. `access` is kProbe or kTouch, and neither is a hit or a miss.
+  std::optional<Sighting> Watch(const Datum& key, Access access, Reading& scratch);
+  // Where the tallies and the stamps end in the payload.
+  size_t StampsEnd() const { return layout_.first_shard; }
+  // Where this participant may count hits with plain stores, or zero if it must call CountRead.
+  size_t LocalHitsOffset() const { return owns_tally_ ? OffsetOf(&tally_.local_hits) : 0; }
+  void CountRead(bool hit) {
+    uint64_t& count = hit ? tally_.hits : tally_.misses;
+    if (owns_tally_) {
+      Store(count, Load(count) + 1);
+    } else {
+      Add(count, 1);
+    }
+  }
 
   // Hashes a key and starts to fetch its bucket. Work between this and Put hides that cache miss.
   HashedKey Prepare(const Datum& key) const {
@@ -91,15 +114,11 @@ class Table {
     return key.size > kMaxKeyBytes || key.size + value.payload.size > shape_.max_entry_bytes;
   }
 
-  bool ReadLocked(const HashedKey& key, Access access, Reading& out);
-  void CountRead(bool hit) {
-    uint64_t& count = hit ? tally_.hits : tally_.misses;
-    if (owns_tally_) {
-      Store(count, Load(count) + 1);
-    } else {
-      Add(count, 1);
-    }
+  size_t OffsetOf(const void* address) const {
+    return static_cast<size_t>(static_cast<const uint8_t*>(address) - payload_.base());
   }
+  bool Look(const HashedKey& key, Access access, Reading& out);
+  bool ReadLocked(const HashedKey& key, Access access, Reading& out);
 
   // Calls decide(shard, present entry or zero, record) under the lock, and stores the record if
   // that returns kDone. It may be called again, if room had to be made in another shard.
@@ -121,14 +140,17 @@ class Table {
   std::vector<std::unique_ptr<Shard>> shards_;
 };
 
+inline bool Table::Look(const HashedKey& key, Access access, Reading& out) {
+  const bool reorders = IsUse(access) && shape_.policy == Policy::kLru;
+  const Glance glance = reorders ? Glance::kNeedsLock : ShardOf(key.hash).TryRead(key, access, out);
+  return glance == Glance::kNeedsLock ? ReadLocked(key, access, out) : glance == Glance::kHit;
+}
+
 inline bool Table::Read(const Datum& key, Access access, Reading& out) {
   if (shape_.policy == Policy::kRefuse && access == Access::kUse) access = Access::kPeek;
   const HashedKey hashed = Hash(key);
-  const bool reorders = access == Access::kUse && shape_.policy == Policy::kLru;
-  const Glance glance =
-      reorders ? Glance::kNeedsLock : ShardOf(hashed.hash).TryRead(hashed, access, out);
-  const bool hit =
-      glance == Glance::kNeedsLock ? ReadLocked(hashed, access, out) : glance == Glance::kHit;
+  out.hash = static_cast<uint32_t>(hashed.hash);
+  const bool hit = Look(hashed, access, out);
   if (access == Access::kUse) CountRead(hit);
   return hit;
 }

@@ -25,6 +25,11 @@ void CopyBucket(const Shard& shard, uint32_t bucket, Deadline now, bool with_val
   });
 }
 
+// Defined for whatever damaged memory may hold.
+uint64_t WholeCount(double count) {
+  return count > 0 && count <= 0x1p53 ? static_cast<uint64_t>(count) : 0;
+}
+
 }  // namespace
 
 // Holds every shard's lock for a scope. Taking them in order keeps two holders from deadlock.
@@ -64,7 +69,8 @@ Outcome Table::ApplyAtomically(const std::vector<Record>& puts,
     ShardOf(hashed.hash).StageRemoval(hashed);
   }
   const bool fits = std::all_of(puts.rbegin(), puts.rend(), [this](const Record& record) {
-    return ShardOf(Hash(record.key).hash).StagePut(record);
+    const uint64_t hash = Hash(record.key).hash;
+    return ShardOf(hash).StagePut(record, hash);
   });
   if (fits) {
     OrderAgainstDeath();
@@ -106,7 +112,7 @@ void Table::Keys(Rows& out) {
 void Table::Clear() {
   const AllLocks locks(*this);
   // From here on readers wait for the lock, and so find out about the clear if we die.
-  for (const auto& shard : shards_) shard->BeginWrite();
+  for (const auto& shard : shards_) shard->BeginClear();
   OrderAgainstDeath();
   Store(state_.clears, Load(state_.clears) + 1);  // The commit point.
   OrderAgainstDeath();
@@ -149,7 +155,7 @@ TableStats Table::Stats() {
   }
   for (uint32_t i = 0; i < layout_.tallies; i++) {
     const auto& tally = payload_.At<Tally>(Layout::TallyOffset(i));
-    total.hits += Load(tally.hits);
+    total.hits += Load(tally.hits) + WholeCount(Load(tally.local_hits));
     total.misses += Load(tally.misses);
   }
   return total;

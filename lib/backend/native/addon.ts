@@ -52,7 +52,7 @@ export interface Addon extends BitKernels, ElementFunctions {
   ): Joined | undefined;
   readonly segmentProbeFile: SegmentFiles['probe'];
   readonly segmentRemoveFile: SegmentFiles['remove'];
-  segmentPayload(segment: Resource): ArrayBuffer;
+  segmentPayload(segment: Resource, byteOffset: number, byteLength: number): ArrayBuffer;
   segmentRecoveries(segment: Resource): number;
   segmentCountRecovery(segment: Resource): void;
   segmentCopyHashKey(from: Resource, to: Resource): void;
@@ -158,6 +158,12 @@ export interface Addon extends BitKernels, ElementFunctions {
   ): Resource;
   tableGet(table: Resource, key: Key): Payload | undefined;
   tablePeek(table: Resource, key: Key): Payload | undefined;
+  tableWatch(table: Resource, key: Key): boolean;
+  tableWatchUse(table: Resource, key: Key): boolean;
+  /** Byte offsets in the payload: the end of the stamps, and this thread's count of hits or 0. */
+  tableStamps(table: Resource): [number, number];
+  tableCountHit(table: Resource): void;
+  tableCoarseNow(): number;
   tableHas(table: Resource, key: Key): boolean;
   tableTtl(table: Resource, key: Key): number | undefined;
   tableSet(table: Resource, key: Key, value: Payload): boolean | Refusal;

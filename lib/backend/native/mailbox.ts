@@ -2,11 +2,14 @@ import type { Addon, Resource } from './addon';
 
 /** Where the addon leaves word for this thread's JavaScript. */
 interface Mailbox {
-  /** Element 0 is the tag of the value that was last read. */
+  /** Element 0 is the tag of the value that was last read. The rest is for `NativeStamps`. */
   readonly lastTag: Uint8Array;
   /** Whom to tell when the word of a watched signal changes. */
   readonly listeners: Map<Resource, () => void>;
 }
+
+/** The size of the addon's `Mailbox`. */
+const MAILBOX_BYTES = 40;
 
 const MAILBOX = Symbol.for('shmkit.mailbox');
 
@@ -16,7 +19,7 @@ const MAILBOX = Symbol.for('shmkit.mailbox');
  */
 export function mailboxOf(addon: Addon & { [MAILBOX]?: Mailbox }): Mailbox {
   return (addon[MAILBOX] ??= {
-    lastTag: new Uint8Array(new SharedArrayBuffer(8)),
+    lastTag: new Uint8Array(new SharedArrayBuffer(MAILBOX_BYTES)),
     listeners: new Map(),
   });
 }

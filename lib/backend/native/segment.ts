@@ -2,6 +2,9 @@ import { allocateShared } from '../allocate';
 import type { Blueprint, Locator, NameRequest, PayloadMemory, Segment } from '../segment';
 import { type Addon, CLOSED, type Joined, type Resource } from './addon';
 
+/** The most that one buffer can cover on Node 20. */
+const MAX_BUFFER_BYTES = 2 ** 32;
+
 /** A mapped file, or a SharedArrayBuffer, that the addon has joined. */
 export class NativeSegment implements Segment {
   readonly id: string;
@@ -55,11 +58,23 @@ export class NativeSegment implements Segment {
     return joined && new NativeSegment(addon, joined, { directory, name });
   }
 
-  memory(): PayloadMemory {
+  memory(byteOffset = 0, byteLength = this.payloadBytes): PayloadMemory {
+    if (this.payloadBytes > MAX_BUFFER_BYTES) {
+      const buffer = this.#addon.segmentPayload(this.resource, byteOffset, byteLength);
+      return { buffer, byteOffset: 0 };
+    }
+    const whole = this.#whole();
+    return { buffer: whole.buffer, byteOffset: whole.byteOffset + byteOffset };
+  }
+
+  #whole(): PayloadMemory {
     return (this.#memory ??=
       'buffer' in this.locator
         ? { buffer: this.locator.buffer, byteOffset: this.reservedBytes - this.payloadBytes }
-        : { buffer: this.#addon.segmentPayload(this.resource), byteOffset: 0 });
+        : {
+            buffer: this.#addon.segmentPayload(this.resource, 0, this.payloadBytes),
+            byteOffset: 0,
+          });
   }
 
   isAlive(token: number): boolean {

@@ -1,3 +1,4 @@
+import type { Stamps } from '../stamps';
 import {
   type BucketTerms,
   Condition,
@@ -11,12 +12,14 @@ import {
 } from '../table';
 import { type Addon, CLOSED, type Resource } from './addon';
 import type { NativeSegment } from './segment';
+import { NativeStamps } from './stamps';
 
 /** Each method is one call into the addon. */
 export class NativeTable implements Table {
   readonly lastTag: Uint8Array;
   private readonly addon: Addon;
-  private id: Resource;
+  private readonly segment: NativeSegment;
+  id: Resource;
 
   constructor(
     addon: Addon,
@@ -27,6 +30,7 @@ export class NativeTable implements Table {
   ) {
     this.lastTag = lastTag;
     this.addon = addon;
+    this.segment = segment;
     this.id = addon.tableOpen(
       segment.resource,
       shards,
@@ -48,6 +52,10 @@ export class NativeTable implements Table {
 
   has(key: Key): boolean {
     return this.addon.tableHas(this.id, key);
+  }
+
+  stamps(): Stamps {
+    return new NativeStamps(this.addon, this.segment, this);
   }
 
   put(key: Key, tag: number, value: Payload, ttl: number, when: Condition): boolean | Refusal {

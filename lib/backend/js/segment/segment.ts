@@ -38,8 +38,8 @@ export class JsSegment implements Segment {
     this.hashKey = this.header.slice(Header.HashKey, Header.HashKey + 4);
   }
 
-  memory(): PayloadMemory {
-    return { buffer: this.buffer, byteOffset: this.reservedBytes - this.payloadBytes };
+  memory(byteOffset = 0): PayloadMemory {
+    return { buffer: this.buffer, byteOffset: this.reservedBytes - this.payloadBytes + byteOffset };
   }
 
   recoveries(): number {

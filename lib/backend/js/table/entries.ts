@@ -6,6 +6,7 @@ import type { Journal } from '../sync/journal';
 import { decodeKey, decodeValue, encode, type Value } from './encoding';
 import { Entry, Meta, NEVER, State, type ShardLayout } from './layout';
 import type { Probe } from './probe';
+import type { ShardStamps } from './stamps';
 
 /** The size of the block for an entry. */
 export function entrySize(key: Probe, value: Value): number {
@@ -25,6 +26,7 @@ export class Entries {
     private readonly memory: Memory,
     private readonly journal: Journal,
     private readonly layout: ShardLayout,
+    private readonly stamps: ShardStamps,
   ) {
     this.words = memory.words;
   }
@@ -64,6 +66,7 @@ export class Entries {
 
   unlink(entry: number): void {
     const { words } = this;
+    this.stamps.noteWrite(this.hash(entry));
     let link = this.headFor(this.hash(entry));
     while (words[link] !== entry) link = words[link] + Entry.Chain;
     this.journal.set(link, this.next(entry));
@@ -134,6 +137,7 @@ export class Entries {
   /** Overwrites the value. The caller has saved the old bytes, and cut the block to size. */
   setValue(entry: number, value: Value): void {
     const { words, journal } = this;
+    this.stamps.noteWrite(this.hash(entry));
     const slack = this.roomForValue(entry) - value.length;
     const kept = words[entry + Entry.Meta] & ~Meta.ValueMask;
     journal.set(entry + Entry.Meta, kept | valueBits(value));
@@ -143,6 +147,7 @@ export class Entries {
 
   setDeadline(entry: number, deadline: number): void {
     if (deadline === this.deadline(entry)) return;
+    this.stamps.noteWrite(this.hash(entry));
     this.journal.save(entry + Entry.Deadline);
     this.journal.save(entry + Entry.Deadline + 1);
     this.memory.floats[(entry + Entry.Deadline) >> 1] = deadline;

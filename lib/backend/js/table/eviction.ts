@@ -6,6 +6,7 @@
 // buys another pass. Use counts and ghosts are hints of one word each, so they skip the journal.
 import type { Journal } from '../sync/journal';
 import { Entry, Meta, State, type ShardLayout } from './layout';
+import type { ShardStamps } from './stamps';
 
 const enum Queue {
   Oldest,
@@ -29,6 +30,7 @@ export class Eviction {
     private readonly words: Int32Array,
     private readonly journal: Journal,
     private readonly layout: ShardLayout,
+    private readonly stamps: ShardStamps,
     private readonly isLru: boolean,
   ) {
     this.small = layout.state + State.SmallQueue;
@@ -40,12 +42,17 @@ export class Eviction {
     this.push(this.isLru || this.hasGhost(entry) ? this.main : this.small, entry);
   }
 
+  /** Whether a use would change anything. LRU counts no uses, and so wants them all. */
+  wantsUses(entry: number): boolean {
+    return (this.words[entry + Entry.Meta] & Meta.UsesMask) !== Meta.UsesMask;
+  }
+
   /** Notes a use. */
   touch(entry: number): void {
     const { words } = this;
     if (this.isLru) {
       if (words[entry + Entry.Newer] !== 0) this.moveToMain(entry);
-    } else if ((words[entry + Entry.Meta] & Meta.UsesMask) !== Meta.UsesMask) {
+    } else if (this.wantsUses(entry)) {
       words[entry + Entry.Meta] += Meta.OneUse;
     }
   }
@@ -77,6 +84,7 @@ export class Eviction {
         if (fromSmall) this.leaveGhost(entry);
         return entry;
       }
+      if (!this.wantsUses(entry)) this.stamps.noteAging(words[entry + Entry.Hash] >>> 4);
       words[entry + Entry.Meta] = fromSmall ? meta & ~Meta.UsesMask : meta - Meta.OneUse;
       this.moveToMain(entry);
       this.journal.commit();

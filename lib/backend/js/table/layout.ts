@@ -1,7 +1,7 @@
 // A table's payload is its shards, side by side. A shard, in words:
 //
-//   | lock | journal | totals | commits | state | heap's state | buckets | ghosts | heap's blocks
-//                                       |<---------- zeroed by clear() ---------->|
+//   | lock | journal | totals | commits | stamps | state | heap's state | buckets | ghosts | blocks
+//                                                |<---------- zeroed by clear() ---------->|
 //
 // An entry is one heap block:
 //
@@ -52,6 +52,8 @@ export const enum Total {
   Misses,
   Evictions,
   Expirations,
+  /** Not a float but a 64-bit integer, which threads add to without the lock. */
+  LocalHits,
   Count,
 }
 
@@ -79,7 +81,9 @@ export const enum State {
   Words = 20,
 }
 
-const WORDS_PER_BUCKET = 24;
+/** Buckets and stamps together take a 24th of a shard. */
+const WORDS_PER_BUCKET = 27;
+const WORDS_PER_STAMP = 16 * WORDS_PER_BUCKET;
 const WORDS_PER_GHOST = 48;
 
 /** Where the parts of one shard are. */
@@ -93,6 +97,8 @@ export interface ShardLayout {
   readonly clearsDone: number;
   /** The number of the table's last accepted batch. Shared and guarded as `clearsOrdered` is. */
   readonly lastBatch: number;
+  readonly stamps: number;
+  readonly stampCount: number;
   readonly state: number;
   readonly heapState: number;
   readonly buckets: number;
@@ -113,6 +119,7 @@ export function layOut(payloadWords: number, shape: TableShape): ShardLayout[] {
   const cells = (wordsPerCell: number, perEntry: number): number =>
     2 * Math.ceil(Math.min(words / wordsPerCell, (shape.max || Infinity) * perEntry) / 2);
   const bucketCount = cells(WORDS_PER_BUCKET, 2);
+  const stampCount = cells(WORDS_PER_STAMP, 2);
   const ghostCount = shape.policy === Policy.S3Fifo ? cells(WORDS_PER_GHOST, 8) : 0;
   return Array.from({ length: count }, (_, index) => {
     // `| 0` keeps each field a small integer, where V8 would otherwise box a float.
@@ -121,7 +128,8 @@ export function layOut(payloadWords: number, shape: TableShape): ShardLayout[] {
     const totals = journal + JOURNAL_WORDS;
     const commits = totals + Total.Count * 2;
     // Three words, and one that keeps the state's floats aligned.
-    const state = commits + 4;
+    const stamps = commits + 4;
+    const state = (stamps + 2 * stampCount) | 0;
     const heapState = state + State.Words;
     const buckets = heapState + HEAP_WORDS;
     const ghosts = (buckets + bucketCount) | 0;
@@ -132,6 +140,8 @@ export function layOut(payloadWords: number, shape: TableShape): ShardLayout[] {
       clearsOrdered: commits - lock,
       clearsDone: commits + 1,
       lastBatch: commits - lock + 2,
+      stamps,
+      stampCount: stampCount | 0,
       state,
       heapState,
       buckets,

@@ -2,6 +2,7 @@
 //
 // A write is a series of short transactions, each of which leaves the shard whole: one for every
 // entry that is purged or evicted to make room, and a last one for the write itself.
+import { Sighting } from '../../stamps';
 import { Policy, type Key, type TableShape } from '../../table';
 import { Heap, sizeOfBlock } from '../memory/heap';
 import { wordsFor, type Memory } from '../memory/memory';
@@ -13,9 +14,10 @@ import type { Value } from './encoding';
 import { Entries, entrySize } from './entries';
 import { Eviction } from './eviction';
 import { Expiry } from './expiry';
-import { Total, type ShardLayout } from './layout';
+import { NEVER, Total, type ShardLayout } from './layout';
 import type { Probe } from './probe';
 import { Spare } from './spare';
+import { ShardStamps } from './stamps';
 
 /** Rather than evict others to make room beside an entry of this part of the heap, evict it. */
 const LARGE_SHARE = 1 / 8;
@@ -29,6 +31,9 @@ export class Shard implements Repairable {
   readonly expiry: Expiry;
   readonly heap: Heap;
   readonly batch: Batch;
+  readonly stamps: ShardStamps;
+  /** {@link Total.LocalHits}. */
+  readonly hitCell: BigUint64Array;
   private readonly journal: Journal;
   private readonly spare: Spare;
   /** Absent from a table that refuses when it is full. */
@@ -44,7 +49,8 @@ export class Shard implements Repairable {
     const journal = (this.journal = new Journal(words, layout.journal));
     const capacity = layout.end - layout.blocks;
     this.heap = new Heap(words, journal, layout.heapState, layout.blocks, capacity);
-    this.entries = new Entries(memory, journal, layout);
+    this.stamps = new ShardStamps(words, layout);
+    this.entries = new Entries(memory, journal, layout, this.stamps);
     this.expiry = new Expiry(memory, layout, this.entries, (entry) =>
       this.discard(entry, Total.Expirations),
     );
@@ -57,8 +63,10 @@ export class Shard implements Repairable {
     this.eviction =
       policy === Policy.Refuse
         ? undefined
-        : new Eviction(words, journal, layout, policy === Policy.Lru);
+        : new Eviction(words, journal, layout, this.stamps, policy === Policy.Lru);
     this.max = max;
+    const hitsAt = words.byteOffset + 4 * layout.totals + 8 * Total.LocalHits;
+    this.hitCell = new BigUint64Array(words.buffer, hitsAt, 1);
   }
 
   repair(): void {
@@ -106,11 +114,23 @@ export class Shard implements Repairable {
     const entry = this.claim(key);
     if (this.eviction === undefined) return entry;
     this.count(entry !== 0 ? Total.Hits : Total.Misses);
-    if (entry !== 0) {
-      this.eviction.touch(entry);
-      this.journal.commit();
-    }
+    if (entry !== 0) this.touch(entry);
     return entry;
+  }
+
+  /** As `Stamps.watch`. */
+  watch(key: Probe, use: boolean, sighting: Float64Array): boolean {
+    const entry = this.claim(key);
+    if (entry === 0) return false;
+    if (use) this.touch(entry);
+    const at = this.stamps.of(key.hash);
+    const deadline = this.entries.deadline(entry);
+    const end = deadline === NEVER ? Infinity : deadline;
+    sighting[Sighting.At] = at;
+    sighting[Sighting.Low] = this.memory.words[at];
+    sighting[Sighting.High] = this.memory.words[at + 1];
+    sighting[Sighting.Until] = this.eviction?.wantsUses(entry) ? 0 : end;
+    return true;
   }
 
   /** The live entry for a key, or 0. An expired one is discarded. */
@@ -152,14 +172,31 @@ export class Shard implements Repairable {
     return true;
   }
 
-  /** Adds a write to the batch in progress. False if there is no room. */
+  /**
+   * Adds a write to the batch in progress. False if there is no room. The stamp moves now: after a
+   * death, an accepted batch may be seen in one shard long before another is settled.
+   */
   stage(key: Probe, value: Value, deadline: number): boolean {
     const size = entrySize(key, value);
     const entry = this.allocate(size, value, 0) || this.purgeFor(size, value);
     if (entry === 0) return false;
     this.entries.fill(entry, key, value, deadline);
+    this.stamps.noteWrite(key.hash);
     this.batch.stage(entry);
     return true;
+  }
+
+  /** Adds a removal to the batch in progress. Call it after all staging. */
+  doom(key: Probe): void {
+    const entry = this.entries.find(key);
+    if (entry === 0) return;
+    this.stamps.noteWrite(key.hash);
+    this.batch.doom(entry);
+  }
+
+  private touch(entry: number): void {
+    this.eviction?.touch(entry);
+    this.journal.commit();
   }
 
   /** Writes a value into its entry's own block, if the old bytes can be saved. */

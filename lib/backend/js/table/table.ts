@@ -1,3 +1,4 @@
+import { Sighting, type Stamps } from '../../stamps';
 import { Condition, NO_TTL, Policy } from '../../table';
 import type {
   BucketTerms,
@@ -31,13 +32,14 @@ const deadlineAfter = (ttl: number): number => (ttl === NO_TTL ? NEVER : now() +
 /** Sends each operation to its key's shard, under that shard's lock. */
 export class JsTable implements Table {
   readonly lastTag = new Uint8Array(1);
+  private readonly lastHash = new Int32Array(1);
   private readonly shards: Shard[];
   private readonly locks: Lock<Shard>[];
   /** The key of the operation in progress. */
   private readonly probe: Probe;
 
   constructor(
-    segment: JsSegment,
+    private readonly segment: JsSegment,
     private readonly shape: TableShape,
     lockTimeout: number,
   ) {
@@ -67,6 +69,21 @@ export class JsTable implements Table {
 
   has(key: Key): boolean {
     return this.probe.load(key) && this.locked(this.hasSection);
+  }
+
+  stamps(): Stamps {
+    const sighting = new Float64Array(Sighting.Length);
+    // Threads count in different shards, so as not to fight over one cache line.
+    const { hitCell } = this.shards[this.segment.slot % this.shards.length];
+    return {
+      words: viewPayload(this.segment).words,
+      lastHash: this.lastHash,
+      sighting,
+      watch: (key, use) =>
+        this.probe.load(key) && this.locked((shard) => shard.watch(this.probe, use, sighting)),
+      now,
+      countHit: () => void Atomics.add(hitCell, 0, 1n),
+    };
   }
 
   put(key: Key, tag: number, payload: Payload, ttl: number, when: Condition): boolean | Refusal {
@@ -195,10 +212,7 @@ export class JsTable implements Table {
       for (const shard of this.shards) shard.batch.open();
       const fits = writeAll((value, deadline) => this.shard().stage(probe, value, deadline));
       if (fits) {
-        for (const key of removes) {
-          const entry = probe.load(key) ? this.shard().entries.find(probe) : 0;
-          if (entry !== 0) this.shard().batch.doom(entry);
-        }
+        for (const key of removes) if (probe.load(key)) this.shard().doom(probe);
         this.shards[0].batch.accept();
       }
       for (const shard of this.shards) shard.batch.settle();
@@ -238,6 +252,7 @@ export class JsTable implements Table {
 
   clear(): void {
     this.allLocked(() => {
+      for (const shard of this.shards) shard.stamps.noteClear();
       this.shards[0].orderClear();
       for (const shard of this.shards) shard.repair();
     });
@@ -265,7 +280,7 @@ export class JsTable implements Table {
       size: this.sum((shard) => shard.entries.size),
       entryBytes: this.sum((shard) => shard.entryBytes()),
       capacityBytes: this.sum((shard) => shard.heap.capacity * 4),
-      hits: this.sum((shard) => shard.total(Total.Hits)),
+      hits: this.sum((shard) => shard.total(Total.Hits) + Number(Atomics.load(shard.hitCell, 0))),
       misses: this.sum((shard) => shard.total(Total.Misses)),
       evictions: this.sum((shard) => shard.total(Total.Evictions)),
       expirations: this.sum((shard) => shard.total(Total.Expirations)),
@@ -285,6 +300,7 @@ export class JsTable implements Table {
   private read({ entries }: Shard, entry: number): Payload | undefined {
     if (entry === 0) return undefined;
     this.lastTag[0] = entries.tag(entry);
+    this.lastHash[0] = this.probe.hash ^ (this.probe.route << 4);
     return entries.value(entry);
   }
 
