@@ -1,6 +1,7 @@
 import type { Payload } from '../backend/table';
 
-const BEYOND_LATIN1 = /[\u0100-\uffff]/;
+/** Finds a character that makes a backend store two bytes for each. */
+export const BEYOND_LATIN1 = /[\u0100-\uffff]/;
 
 /** The bytes that a backend stores for a payload, or for a key of one of the same types. */
 export function storedBytes(payload: Payload): number {

@@ -3,31 +3,19 @@ import { isUint8Array } from 'node:util/types';
 import { ShmkitError } from '../backend/errors';
 import type { Payload } from '../backend/table';
 import { wrongType } from '../core/checks';
+import { BEYOND_LATIN1 } from '../core/stored-bytes';
 import type { Codec, ValueOptions } from './options';
-import { isPlainJson } from './plain-json';
+import { structuredClones } from './release-1';
+import { Tag } from './tags';
+import { UserTypes } from './user-types';
 
-/** What a payload means. The numbers are a stored format: add to them, and never change one. */
-const enum Tag {
-  /** A string, number or Buffer that is its own payload. */
-  Plain = 0,
-  Null = 1,
-  False = 2,
-  True = 3,
-  /** Hexadecimal digits, after a minus sign if negative. */
-  BigInt = 4,
-  /** The bytes of a Uint8Array that is not a Buffer. */
-  Bytes = 5,
-  Json = 6,
-  /** V8's serialization format. */
-  Serialized = 7,
-  /** Whatever a user's codec returned. */
-  Custom = 8,
-}
+/** A shorter string is stored as it is: looking for wide characters would slow every `set`. */
+const MIN_PACKED_TEXT = 32;
 
-let cloneModule: typeof import('./structured-clone') | undefined;
+let objects: typeof import('./objects') | undefined;
 
-function structured(): typeof import('./structured-clone') {
-  return (cloneModule ??= require('./structured-clone') as typeof import('./structured-clone'));
+function objectForms(): typeof import('./objects') {
+  return (objects ??= require('./objects') as typeof import('./objects'));
 }
 
 /** Turns values into the `(tag, payload)` pairs that backends store, and back. */
@@ -35,6 +23,7 @@ export class ValueCodec<V> {
   /** The tag of the payload that `encode` last returned. A field, so that no pair is allocated. */
   tag: number = Tag.Plain;
   readonly #custom: Codec<V> | undefined;
+  readonly #types: UserTypes | undefined;
 
   /** Checks the `codec` and `types` among a structure's options. */
   constructor(options?: ValueOptions<V>) {
@@ -45,24 +34,30 @@ export class ValueCodec<V> {
       }
     }
     this.#custom = custom;
+    const types = options?.types;
+    this.#types = types === undefined ? undefined : new UserTypes(types);
+    if (custom !== undefined && types !== undefined) {
+      throw new TypeError('codec and types cannot be combined: a codec stores the whole value.');
+    }
   }
 
   /** May run user code. The payload may be the caller's own bytes. */
   encode(value: V): Payload {
     if (typeof value === 'string' && this.#custom === undefined) {
-      return this.#tagged(Tag.Plain, value);
+      const isPlain = value.length < MIN_PACKED_TEXT || !BEYOND_LATIN1.test(value);
+      if (isPlain) return this.#tagged(Tag.Plain, value);
     }
-    return this.#encodeOther(value);
+    return this.#encodeOther(value, false);
   }
 
   /** As `encode`, but in a form that release 1 reads too, unless the value needs a newer one. */
   encodeCompatible(value: V): Payload {
-    return this.encode(value);
+    return this.#encodeOther(value, true);
   }
 
   /** Whether decoding a payload with this tag calls a user's `codec` or `types`. */
   runsUserCode(tag: number): boolean {
-    return tag === Tag.Custom;
+    return tag === Tag.Custom || tag === Tag.PackedWithTypes;
   }
 
   /** May run user code. The value may share memory with `payload`. */
@@ -94,7 +89,7 @@ export class ValueCodec<V> {
     return payload;
   }
 
-  #encodeOther(value: V): Payload {
+  #encodeOther(value: V, isCompatible: boolean): Payload {
     if (value === undefined) {
       throw wrongType('value', 'anything but undefined, which stands for a miss', value);
     }
@@ -106,6 +101,10 @@ export class ValueCodec<V> {
       throw wrongType('the result of codec.encode', 'a string or Uint8Array', stored);
     }
     switch (typeof value) {
+      case 'string': {
+        const packed = isCompatible ? undefined : objectForms().encodeText(value);
+        return this.#tagged(packed === undefined ? Tag.Plain : Tag.Text, packed ?? value);
+      }
       case 'number':
         // NaN has many bit patterns, and a swap compares stored bytes with ones that were read.
         return this.#tagged(Tag.Plain, Number.isNaN(value) ? NaN : value);
@@ -113,13 +112,14 @@ export class ValueCodec<V> {
         return this.#tagged(value ? Tag.True : Tag.False, '');
       case 'bigint':
         return this.#tagged(Tag.BigInt, value.toString(16));
-      case 'object':
+      case 'object': {
         if (value === null) return this.#tagged(Tag.Null, '');
-        if (ArrayBuffer.isView(value) && isUint8Array(value)) {
+        if (ArrayBuffer.isView(value) && isUint8Array(value) && !this.#types?.find(value)) {
           return this.#tagged(Buffer.isBuffer(value) ? Tag.Plain : Tag.Bytes, value);
         }
-        if (isPlainJson(value)) return this.#tagged(Tag.Json, JSON.stringify(value));
-        return this.#tagged(Tag.Serialized, structured().serialize(value));
+        const { tag, payload } = objectForms().encodeObject(value, this.#types, isCompatible);
+        return this.#tagged(tag, payload);
+      }
       default:
         throw wrongType('value', 'something that structuredClone can copy', value);
     }
@@ -127,6 +127,12 @@ export class ValueCodec<V> {
 
   #decodeOther(tag: Tag, payload: Payload): unknown {
     switch (tag) {
+      case Tag.Packed:
+        return objectForms().decodeObject(payload, undefined);
+      case Tag.PackedWithTypes:
+        return objectForms().decodeObject(payload, this.#types);
+      case Tag.Text:
+        return objectForms().decodeText(payload);
       case Tag.Json:
         return JSON.parse(payload as string);
       case Tag.Null:
@@ -142,7 +148,7 @@ export class ValueCodec<V> {
       case Tag.Bytes:
         return new Uint8Array(payload as Uint8Array);
       case Tag.Serialized:
-        return structured().deserialize(payload as Uint8Array);
+        return structuredClones().deserialize(payload as Uint8Array);
       case Tag.Custom:
         if (this.#custom !== undefined) return this.#custom.decode(payload as string | Uint8Array);
         throw new ShmkitError(

@@ -17,6 +17,12 @@ const IN_BUN = process.versions.bun !== undefined;
 /** The first byte of what Bun wrote. V8's format starts with 0xff. */
 const BUN_MARK = 0;
 
+/** Errors within a value, each with its code, which V8's format leaves out. */
+export type ErrorCodes = readonly (readonly [Error, unknown])[];
+
+/** Ends the bytes when a list of codes follows the value. Release 1 reads only the value. */
+const CODES_MARK = Buffer.from('code');
+
 // A plain function, because Node calls it both with and without `new`.
 function cloneError(reason: string): TypeError {
   return new TypeError(
@@ -57,12 +63,42 @@ function serializeMarked(value: unknown): Uint8Array {
 }
 
 /** Turns a value into bytes, or throws a `TypeError`. */
-export function serialize(value: unknown): Uint8Array {
+export function serialize(value: unknown, errorCodes?: ErrorCodes): Uint8Array {
   if (IN_BUN) return serializeMarked(value);
   const serializer = new ValueSerializer();
   serializer.writeHeader();
   serializer.writeValue(value);
+  if (errorCodes !== undefined) {
+    serializer.writeValue(errorCodes);
+    serializer.writeRawBytes(CODES_MARK);
+  }
   return serializer.releaseBuffer();
+}
+
+/** As {@link serialize}, for an object that holds no others. Gives `undefined` if it is refused. */
+export function serializeLeaf(value: object): Uint8Array | undefined {
+  try {
+    return serialize(value);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Whether an object with no fields is copied as `{}`, and neither refused nor copied whole. */
+export function isPlainWhenCloned(value: object): boolean {
+  const bytes = serializeLeaf(value);
+  return bytes !== undefined && Buffer.compare(bytes, serialize({})) === 0;
+}
+
+function restoreCodes(deserializer: ValueDeserializer): void {
+  let errorCodes;
+  try {
+    errorCodes = deserializer.readValue() as ErrorCodes;
+  } catch {
+    // The mark was the end of the value's own data.
+    return;
+  }
+  for (const [error, code] of errorCodes) Object.assign(error, { code });
 }
 
 /** The reverse of {@link serialize}. The result shares no memory with `bytes`. */
@@ -76,5 +112,7 @@ export function deserialize(bytes: Uint8Array): unknown {
   if (IN_BUN) return deserializeInBun(bytes.subarray(1));
   const deserializer = new ValueDeserializer(bytes);
   deserializer.readHeader();
-  return deserializer.readValue();
+  const value: unknown = deserializer.readValue();
+  if (CODES_MARK.equals(bytes.subarray(-CODES_MARK.length))) restoreCodes(deserializer);
+  return value;
 }

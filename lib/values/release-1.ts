@@ -1,10 +1,28 @@
+// The two forms that release 1 gave an object. They are still written where they are smaller, and
+// where that release may have to read them.
+
 import { isProxy } from 'node:util/types';
+import type { ErrorCodes } from './structured-clone';
+import { Tag, type Tagged } from './tags';
+
+let clones: typeof import('./structured-clone') | undefined;
+
+/** V8's serialization format, loaded on first need. */
+export function structuredClones(): typeof import('./structured-clone') {
+  return (clones ??= require('./structured-clone') as typeof import('./structured-clone'));
+}
+
+/** Encodes an object as JSON if that keeps it exactly, and otherwise in V8's format. */
+export function encodeAsRelease1(value: object, errorCodes?: ErrorCodes): Tagged {
+  if (isPlainJson(value)) return { tag: Tag.Json, payload: JSON.stringify(value) };
+  return { tag: Tag.Serialized, payload: structuredClones().serialize(value, errorCodes) };
+}
 
 /** Deeper values take the general path, which keeps this walk off the stack limit. */
 const MAX_DEPTH = 64;
 
 /** Whether a trip through JSON gives exactly what `structuredClone` would. */
-export function isPlainJson(value: object): boolean {
+function isPlainJson(value: object): boolean {
   return isPlainContainer(value, undefined, 0);
 }
 

@@ -1,0 +1,61 @@
+// Chooses the stored form of an object or a wide string. The codec loads this on first need.
+
+import { ShmkitError } from '../backend/errors';
+import type { Payload } from '../backend/table';
+import { storedBytes } from '../core/stored-bytes';
+import { MAX_PACKED_BYTES, Overflow } from './bytes';
+import { unpack } from './decoder';
+import { pack } from './encoder';
+import { encodeAsRelease1 } from './release-1';
+import { Tag, type Tagged } from './tags';
+import { damaged } from './tokens';
+import type { UserTypes } from './user-types';
+import { findWide, packText, unpackText } from './wide-text';
+
+/** With `isCompatible`, it gives a form that release 1 reads, unless that would lose an instance. */
+export function encodeObject(
+  value: object,
+  types: UserTypes | undefined,
+  isCompatible: boolean,
+): Tagged {
+  let packed;
+  try {
+    packed = pack(value, types);
+  } catch (error) {
+    if (!(error instanceof Overflow)) throw error;
+    if (types === undefined) return encodeAsRelease1(value);
+    throw new ShmkitError(
+      'ERR_SHMKIT_TOO_LARGE',
+      'with types, a value must take less than 512 MB. Split it, or use a codec.',
+    );
+  }
+  const { payload, errorCodes } = packed;
+  if (packed.hasUserClass) return { tag: Tag.PackedWithTypes, payload };
+  if (!packed.hasWebClass && (isCompatible || !packed.isSmallest)) {
+    const former = encodeAsRelease1(value, errorCodes);
+    if (isCompatible || storedBytes(former.payload) < payload.length) return former;
+  }
+  return { tag: Tag.Packed, payload };
+}
+
+function checkPacked(payload: Payload): string {
+  if (typeof payload !== 'string') throw damaged();
+  return payload;
+}
+
+/** Reads what {@link encodeObject} packed. */
+export function decodeObject(payload: Payload, types: UserTypes | undefined): unknown {
+  return unpack(checkPacked(payload), types);
+}
+
+/** Packs a string that is not Latin-1, unless two bytes a character is as small. */
+export function encodeText(text: string): string | undefined {
+  if (text.length * 2 > MAX_PACKED_BYTES) return undefined;
+  const packed = packText(text, findWide(text, 0));
+  return packed.length < text.length * 2 ? packed : undefined;
+}
+
+/** The reverse of {@link encodeText}. */
+export function decodeText(payload: Payload): string {
+  return unpackText(checkPacked(payload));
+}
