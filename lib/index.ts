@@ -3,7 +3,7 @@ export { ShmkitError, type ShmkitErrorCode } from './backend/errors';
 export { backend } from './backend/loader';
 export type { Key } from './backend/table';
 
-export type { Codec, TypeCodec, Types, ValueOptions } from './values/options';
+export type { Codec, TypeCodec, Types, CodecOptions } from './values/options';
 export type { ContainerOptions } from './core/container';
 export type { Handle } from './core/handle';
 export type { FromOptions, OpenOptions, SharedOptions, SharedStats } from './core/shared-structure';
@@ -58,10 +58,11 @@ export {
 export { WaitGroup } from './locks/wait-group';
 
 export type { WriteOptions } from './collections/expiry';
-export type { CodecOptions, MapStats, SharedMapOptions } from './collections/key-value-structure';
+export type { MapStats, SharedMapOptions } from './collections/key-value-structure';
 export type { CollectionStats } from './collections/keyed-structure';
 export type { SetLike } from './collections/set-operands';
 export { type CacheStats, SharedCache, type SharedCacheOptions } from './cache/shared-cache';
+export type { ReadOptions } from './collections/read-options';
 export { SharedMap } from './collections/shared-map';
 export { type SetChanges, SharedSet, type SharedSetOptions } from './collections/shared-set';
 

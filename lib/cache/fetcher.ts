@@ -1,5 +1,6 @@
 import { Condition, type Key, MAX_TTL, NO_TTL } from '../backend/table';
 import { checkTtl, Expiry, type WriteOptions } from '../collections/expiry';
+import type { ValueReader } from '../collections/value-reader';
 import { checkFunction, checkNumber, checkOptions } from '../core/checks';
 import { checkKey, pinned } from '../core/keys';
 import type { ValueCodec } from '../values/codec';
@@ -27,14 +28,14 @@ const OPTIONS = ['ttl', 'staleWhileRevalidate', 'timeout', 'signal'];
 /** @internal The `fetch` of one cache object. */
 export class Fetcher {
   readonly #store: CacheStore;
-  readonly #codec: ValueCodec<unknown>;
+  readonly #reader: ValueReader<unknown>;
   readonly #expiry: Expiry;
   readonly #flights: Flights;
   readonly #defaults: Settings;
 
-  constructor(store: CacheStore, codec: ValueCodec<unknown>) {
+  constructor(store: CacheStore, codec: ValueCodec<unknown>, reader: ValueReader<unknown>) {
     this.#store = store;
-    this.#codec = codec;
+    this.#reader = reader;
     this.#expiry = new Expiry(store.member.terms.defaults);
     this.#flights = new Flights(store, codec);
     this.#defaults = this.#check({});
@@ -46,12 +47,11 @@ export class Fetcher {
       checkKey(key);
       checkFunction('loader', loader);
       const settings = options === undefined ? this.#defaults : this.#check(options);
-      const store = this.#store;
-      const payload = store.table.get(key);
-      if (payload === undefined) {
-        return this.#flights.join(this.#errand(key, loader, settings, false), settings);
+      const value = this.#reader.read(key, true);
+      if (value === undefined) {
+        const errand = this.#errand(key, loader, settings, false);
+        return this.#reader.finishLater(this.#flights.join(errand, settings));
       }
-      const value = this.#codec.decode(store.lastTag, payload);
       if (settings.stale > 0 && this.#isStale(key, settings)) this.#refresh(key, loader, settings);
       return Promise.resolve(value);
     } catch (error) {

@@ -1,25 +1,27 @@
 import type { Key, TableStats } from '../backend/table';
 import { checkExpiry } from '../collections/expiry';
 import {
-  type CodecOptions,
   KeyValueStructure,
   type MapStats,
+  READER,
   type SharedMapOptions,
 } from '../collections/key-value-structure';
 import { FIGURES } from '../collections/keyed-structure';
+import { checkReadOptions, type ReadOptions, READ_OPTIONS } from '../collections/read-options';
 import {
   checkTableSize,
   POLICIES,
   type TableLayout,
   tablePayloadBytes,
 } from '../collections/table-layout';
+import type { ValueReader } from '../collections/value-reader';
 import { checkChoice, checkInteger } from '../core/checks';
 import type { Kind } from '../core/descriptor';
 import type { Handle } from '../core/handle';
 import { byHandle, byName, join } from '../core/join';
 import { checkKey } from '../core/keys';
 import type { FromOptions, OpenOptions } from '../core/shared-structure';
-import { ValueCodec } from '../values/codec';
+import type { ValueCodec } from '../values/codec';
 import { usefulCacheShards } from './cache-layout';
 import { CacheStore } from './cache-store';
 import type { Fetcher, FetchOptions } from './fetcher';
@@ -60,9 +62,9 @@ const MAX_ENTRIES = 2 ** 31 - 1;
 
 const KIND: Kind<TableLayout> = {
   name: 'SharedCache',
-  version: 3,
+  version: 4,
   options: ['maxBytes', 'max', 'ttl', 'ttlJitter', 'policy', 'shards'],
-  localOptions: ['codec'],
+  localOptions: READ_OPTIONS,
   configure(options, maxPayloadBytes) {
     const { max: rawMax, policy = 's3fifo' } = options;
     const max = rawMax === undefined ? undefined : checkInteger('max', rawMax, 1, MAX_ENTRIES);
@@ -76,41 +78,49 @@ const KIND: Kind<TableLayout> = {
 };
 
 /** A cache in shared memory. It evicts to make room, so a `set` within `maxEntryBytes` succeeds. */
-export class SharedCache<V = unknown> extends KeyValueStructure<V, CacheStats> {
+export class SharedCache<V = unknown, K extends Key = Key> extends KeyValueStructure<
+  V,
+  CacheStats,
+  K
+> {
   readonly #store: CacheStore;
   readonly #codec: ValueCodec<V>;
+  readonly #reader: ValueReader<V>;
   #fetcher: Fetcher | undefined;
 
   /** Creates an empty cache, or attaches to the one of that name. */
   constructor(options: SharedCacheOptions<V>) {
-    const codec = new ValueCodec(options);
+    const settings = checkReadOptions(options);
     const store = new CacheStore(join(KIND, options));
-    super(store, codec);
+    super(store, settings);
     this.#store = store;
-    this.#codec = codec;
+    this.#codec = settings.codec;
+    this.#reader = this[READER]();
   }
 
   /** Attaches to the cache of that name, with its creator's ttl settings, or throws `NOT_FOUND`. */
-  static open<V = unknown>(name: string, options?: OpenOptions & CodecOptions<V>): SharedCache<V> {
-    return new this<V>(byName(name, options));
+  static open<V = unknown, K extends Key = Key>(
+    name: string,
+    options?: OpenOptions & ReadOptions<V>,
+  ): SharedCache<V, K> {
+    return new this<V, K>(byName(name, options));
   }
 
   /** Attaches to the cache that a handle came from, with that object's ttl settings. */
-  static from<V = unknown>(
+  static from<V = unknown, K extends Key = Key>(
     handle: Handle,
-    options?: FromOptions & CodecOptions<V>,
-  ): SharedCache<V> {
-    return new this<V>(byHandle(handle, options));
+    options?: FromOptions & ReadOptions<V>,
+  ): SharedCache<V, K> {
+    return new this<V, K>(byHandle(handle, options));
   }
 
   /** Like `get`, but not a use of the entry, and neither a hit nor a miss. */
-  peek(key: Key): V | undefined {
-    const payload = this.#store.table.peek(checkKey(key));
-    return payload === undefined ? undefined : this.#codec.decode(this.#store.lastTag, payload);
+  peek(key: K): V | undefined {
+    return this.#reader.read(key, false);
   }
 
   /** Removes the key and returns its value. Like `delete`, it wins over a load of an absent key. */
-  override take(key: Key): V | undefined {
+  override take(key: K): V | undefined {
     checkKey(key);
     this.#store.table.writing(key);
     return super.take(key);
@@ -121,21 +131,27 @@ export class SharedCache<V = unknown> extends KeyValueStructure<V, CacheStats> {
    * rest wait for the result. An error is not cached, nor is `undefined` or a value that is too
    * large, nor any result if the key was written or deleted during the load.
    */
-  fetch<K extends Key, R extends V | undefined = V>(
-    key: K,
-    loader: Loader<R, K>,
+  fetch<Given extends K, R extends V | undefined = V>(
+    key: Given,
+    loader: Loader<R, Given>,
     options?: FetchOptions,
   ): Promise<V | R> {
     this.#fetcher ??= new (require('./fetcher') as typeof import('./fetcher')).Fetcher(
       this.#store,
       this.#codec as ValueCodec<unknown>,
+      this.#reader,
     );
     return this.#fetcher.fetch(key, loader as Loader<unknown>, options) as Promise<V | R>;
   }
 
   /** @internal */
   [CACHE_PARTS]() {
-    return { store: this.#store, member: this.#store.member, codec: this.#codec };
+    return {
+      store: this.#store,
+      member: this.#store.member,
+      codec: this.#codec,
+      reader: this.#reader,
+    };
   }
 
   /** @internal */

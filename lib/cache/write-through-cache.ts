@@ -4,6 +4,7 @@
 
 import type { ShmkitError } from '../backend/errors';
 import type { Key } from '../backend/table';
+import type { ValueReader } from '../collections/value-reader';
 import { checkOptions, wrongType } from '../core/checks';
 import { checkKey, pinned } from '../core/keys';
 import type { ValueCodec } from '../values/codec';
@@ -57,6 +58,7 @@ export class WriteThroughCache<V = unknown, K extends Key = Key> {
   readonly #cache: SharedCache<V>;
   readonly #store: BackingStore<V, K>;
   readonly #codec: ValueCodec<V>;
+  readonly #reader: ValueReader<V>;
   readonly #locks: KeyLocks;
 
   /** Puts the cache in front of the store. It has no state of its own, and nothing to close. */
@@ -66,9 +68,10 @@ export class WriteThroughCache<V = unknown, K extends Key = Key> {
     checkStore(store);
     this.#cache = cache as SharedCache<V>;
     this.#store = store as BackingStore<V, K>;
-    const { member, codec } = this.#cache[CACHE_PARTS]();
+    const { member, codec, reader } = this.#cache[CACHE_PARTS]();
     member.assertOpen();
     this.#codec = codec;
+    this.#reader = reader;
     this.#locks = KeyLocks.of(member);
   }
 
@@ -109,7 +112,7 @@ export class WriteThroughCache<V = unknown, K extends Key = Key> {
     if (value === undefined) return undefined;
     const copy = this.#copy(value);
     tryToCache(() => this.#cache.set(key, copy));
-    return copy;
+    return this.#reader.finish(copy);
   }
 
   /** Changes the store with the key out of the cache. A failure puts the old entry back. */

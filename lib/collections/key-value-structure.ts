@@ -5,22 +5,15 @@ import { checkKey, pinned } from '../core/keys';
 import type { SharedOptions } from '../core/shared-structure';
 import type { Size } from '../core/size';
 import type { ValueCodec } from '../values/codec';
-import type { Codec, Types } from '../values/options';
 import { checkTtl, Expiry, type WriteOptions } from './expiry';
 import { type CollectionStats, KeyedStructure } from './keyed-structure';
+import type { ReadOptions, ReadSettings } from './read-options';
 import type { TableStore } from './table-store';
+import { ValueReader } from './value-reader';
 import { checkPair, swapIfEqual, takeValue, updateValue } from './value-updates';
 
-/** The options that a structure of values takes in its constructor, in `open` and in `from`. */
-export interface CodecOptions<V> {
-  /** Replaces the default encoding, which copies as `structuredClone` does. Give it everywhere. */
-  codec?: Codec<V>;
-  /** Classes whose instances come back as instances, at any depth. Not with a `codec`. */
-  types?: Types;
-}
-
 /** Options of `new SharedMap`. A cache takes them too. */
-export interface SharedMapOptions<V> extends SharedOptions, CodecOptions<V> {
+export interface SharedMapOptions<V> extends SharedOptions, ReadOptions<V> {
   /** All the memory it may take, index included; at least 16 KB. It is reserved at creation. */
   maxBytes: Size;
   /** Milliseconds that an entry lives, unless its write says otherwise. Default `Infinity`. */
@@ -38,17 +31,26 @@ export interface MapStats extends CollectionStats {
   expirations: number;
 }
 
+/** @internal The method that gives a subclass the object's reader. */
+export const READER = Symbol('reader');
+
 /** What a map and a cache have in common. */
-export abstract class KeyValueStructure<V, Stats extends MapStats> extends KeyedStructure<Stats> {
+export abstract class KeyValueStructure<
+  V,
+  Stats extends MapStats,
+  K extends Key = Key,
+> extends KeyedStructure<Stats, K> {
   readonly #store: TableStore;
   readonly #codec: ValueCodec<V>;
+  readonly #reader: ValueReader<V>;
   readonly #expiry: Expiry;
 
   /** @internal */
-  constructor(store: TableStore, codec: ValueCodec<V>) {
+  constructor(store: TableStore, settings: ReadSettings<V>) {
     super(store);
     this.#store = store;
-    this.#codec = codec;
+    this.#codec = settings.codec;
+    this.#reader = new ValueReader(store, settings);
     this.#expiry = new Expiry(store.member.terms.defaults);
   }
 
@@ -57,26 +59,24 @@ export abstract class KeyValueStructure<V, Stats extends MapStats> extends Keyed
     return this.#store.shape.maxEntryBytes;
   }
 
-  /** A copy of the key's value, or `undefined`. */
-  get(key: Key): V | undefined {
-    const store = this.#store;
-    const payload = store.table.get(checkKey(key));
-    return payload === undefined ? undefined : this.#codec.decode(store.lastTag, payload);
+  /** A copy of the key's value, or `undefined`. With `frozen`, a frozen value in place of the copy. */
+  get(key: K): V | undefined {
+    return this.#reader.read(key, true);
   }
 
   /** Stores a copy of the value, with a fresh ttl. */
-  set(key: Key, value: V, options?: WriteOptions): this {
+  set(key: K, value: V, options?: WriteOptions): this {
     this.#put(key, value, options, Condition.Always);
     return this;
   }
 
   /** Stores the value unless the key is there, and returns whether it did. */
-  setIfAbsent(key: Key, value: V, options?: WriteOptions): boolean {
+  setIfAbsent(key: K, value: V, options?: WriteOptions): boolean {
     return this.#put(key, value, options, Condition.IfAbsent);
   }
 
   /** Stores the value, with a fresh ttl, only if the key is there. Returns whether it did. */
-  replace(key: Key, value: V, options?: WriteOptions): boolean {
+  replace(key: K, value: V, options?: WriteOptions): boolean {
     return this.#put(key, value, options, Condition.IfPresent);
   }
 
@@ -84,7 +84,7 @@ export abstract class KeyValueStructure<V, Stats extends MapStats> extends Keyed
    * Stores `value` if the present one is deeply equal to `expected` (`undefined` for absent), and
    * returns whether it did. The deadline stays.
    */
-  compareAndSet(key: Key, expected: V | undefined, value: V): boolean {
+  compareAndSet(key: K, expected: V | undefined, value: V): boolean {
     if (expected === undefined) return this.#put(key, value, undefined, Condition.IfAbsent);
     return swapIfEqual(this.#store, this.#codec, checkKey(key), expected, value);
   }
@@ -93,7 +93,7 @@ export abstract class KeyValueStructure<V, Stats extends MapStats> extends Keyed
    * Replaces the value with what `fn` makes of it, and returns that. `fn` holds no lock, and runs
    * again if someone else wrote meanwhile. The deadline stays.
    */
-  update(key: Key, fn: (value: V | undefined) => V): V {
+  update(key: K, fn: (value: V | undefined) => V): V {
     const ownKey = pinned(checkKey(key));
     checkFunction('fn', fn);
     return updateValue(this.#store, this.#codec, ownKey, fn, (first) =>
@@ -102,12 +102,12 @@ export abstract class KeyValueStructure<V, Stats extends MapStats> extends Keyed
   }
 
   /** Removes the key and returns its value. Of many callers, one gets it. */
-  take(key: Key): V | undefined {
+  take(key: K): V | undefined {
     return takeValue(this.#store, this.#codec, checkKey(key));
   }
 
   /** Adds to a number, which starts at 0, and returns the sum. The ttl applies only on creation. */
-  increment(key: Key, by = 1, options?: WriteOptions): number {
+  increment(key: K, by = 1, options?: WriteOptions): number {
     checkKey(key);
     checkFinite('by', by);
     const ttl = this.#expiry.of(options);
@@ -116,14 +116,14 @@ export abstract class KeyValueStructure<V, Stats extends MapStats> extends Keyed
   }
 
   /** The value of each key in turn, with `undefined` for a miss. Not a snapshot. */
-  getMany(keys: Iterable<Key>): (V | undefined)[] {
+  getMany(keys: Iterable<K>): (V | undefined)[] {
     const checked = Array.from(checkIterable('keys', keys), (key) => pinned(checkKey(key)));
     this.#store.member.assertOpen();
-    return checked.map((key) => this.get(key));
+    return checked.map((key) => this.#reader.read(key, true));
   }
 
   /** Stores up to 100,000 entries. If one is refused, none is stored. */
-  setMany(entries: Iterable<readonly [Key, V]>, options?: WriteOptions): this {
+  setMany(entries: Iterable<readonly [K, V]>, options?: WriteOptions): this {
     const ttl = this.#expiry.requested(options);
     const puts: (Key | Payload)[] = [];
     const meter = new BatchMeter('entries', this.#store.member.terms.layout.maxBytes);
@@ -139,12 +139,12 @@ export abstract class KeyValueStructure<V, Stats extends MapStats> extends Keyed
   }
 
   /** Milliseconds until the key expires: `Infinity` if never, `undefined` if it is absent. */
-  ttl(key: Key): number | undefined {
+  ttl(key: K): number | undefined {
     return this.#store.table.ttl(checkKey(key));
   }
 
   /** Makes the key expire in `ms`: at once for 0, never for `Infinity`. False if it is absent. */
-  expire(key: Key, ms: number): boolean {
+  expire(key: K, ms: number): boolean {
     const { table } = this.#store;
     checkKey(key);
     return ms === 0 ? table.remove(key) : table.expire(key, checkTtl('ms', ms, 'at least 0'));
@@ -161,19 +161,24 @@ export abstract class KeyValueStructure<V, Stats extends MapStats> extends Keyed
   }
 
   /** The `[key, value]` pairs. One that is there throughout is yielded exactly once. */
-  entries(): IterableIterator<[Key, V]> {
-    return this.#store.scan(true, (found, at) => [found[at], this.#valueAt(found, at)]);
+  entries(): IterableIterator<[K, V]> {
+    return this.#store.scan(true, (found, at) => [found[at] as K, this.#valueAt(found, at)]);
   }
 
   /** The same as `entries()`. */
-  [Symbol.iterator](): IterableIterator<[Key, V]> {
+  [Symbol.iterator](): IterableIterator<[K, V]> {
     return this.entries();
   }
 
   /** Calls `fn` for each entry, holding no lock. */
-  forEach(fn: (value: V, key: Key, structure: this) => void, thisArg?: unknown): void {
+  forEach(fn: (value: V, key: K, structure: this) => void, thisArg?: unknown): void {
     checkFunction('fn', fn);
     for (const [key, value] of this.entries()) fn.call(thisArg, value, key, this);
+  }
+
+  /** @internal */
+  [READER](): ValueReader<V> {
+    return this.#reader;
   }
 
   #put(key: Key, value: V, options: WriteOptions | undefined, when: Condition): boolean {

@@ -17,7 +17,10 @@ export interface CollectionStats extends SharedStats {
 export const FIGURES = Symbol('figures');
 
 /** What a set, a map and a cache have in common. */
-export abstract class KeyedStructure<Stats extends CollectionStats> extends SharedStructure {
+export abstract class KeyedStructure<
+  Stats extends CollectionStats,
+  K extends Key = Key,
+> extends SharedStructure {
   readonly #store: TableStore;
 
   /** @internal */
@@ -32,12 +35,12 @@ export abstract class KeyedStructure<Stats extends CollectionStats> extends Shar
   }
 
   /** Whether the key is there. This does not count as a use. */
-  has(key: Key): boolean {
+  has(key: K): boolean {
     return this.#store.table.has(checkKey(key));
   }
 
   /** Removes a key, and returns whether it was there. */
-  delete(key: Key): boolean {
+  delete(key: K): boolean {
     return this.#store.table.remove(checkKey(key));
   }
 
@@ -47,8 +50,8 @@ export abstract class KeyedStructure<Stats extends CollectionStats> extends Shar
   }
 
   /** The keys, in no set order. One that is there throughout is yielded exactly once. */
-  keys(): IterableIterator<Key> {
-    return this.#store.scan(false, (found, at) => found[at]);
+  keys(): IterableIterator<K> {
+    return this.#store.scan(false, (found, at) => found[at] as K);
   }
 
   /** Writes the entries to a file, which is replaced whole or not at all. Others may write meanwhile. */

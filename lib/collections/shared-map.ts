@@ -1,25 +1,20 @@
-import type { TableStats } from '../backend/table';
+import type { Key, TableStats } from '../backend/table';
 import type { Kind } from '../core/descriptor';
 import type { Handle } from '../core/handle';
 import { byHandle, byName, join } from '../core/join';
 import type { FromOptions, OpenOptions } from '../core/shared-structure';
-import { ValueCodec } from '../values/codec';
 import { checkExpiry } from './expiry';
-import {
-  type CodecOptions,
-  KeyValueStructure,
-  type MapStats,
-  type SharedMapOptions,
-} from './key-value-structure';
+import { KeyValueStructure, type MapStats, type SharedMapOptions } from './key-value-structure';
 import { FIGURES } from './keyed-structure';
+import { checkReadOptions, type ReadOptions, READ_OPTIONS } from './read-options';
 import { checkTableSize, type TableLayout, tablePayloadBytes } from './table-layout';
 import { TableStore } from './table-store';
 
 const KIND: Kind<TableLayout> = {
   name: 'SharedMap',
-  version: 1,
+  version: 2,
   options: ['maxBytes', 'ttl', 'shards'],
-  localOptions: ['codec'],
+  localOptions: READ_OPTIONS,
   configure: (options, maxPayloadBytes) => ({
     layout: checkTableSize(options, maxPayloadBytes),
     defaults: checkExpiry(options),
@@ -28,21 +23,27 @@ const KIND: Kind<TableLayout> = {
 };
 
 /** A map in shared memory. It never drops a live entry: a write that does not fit throws `FULL`. */
-export class SharedMap<V = unknown> extends KeyValueStructure<V, MapStats> {
+export class SharedMap<V = unknown, K extends Key = Key> extends KeyValueStructure<V, MapStats, K> {
   /** Creates an empty map, or attaches to the one of that name. */
   constructor(options: SharedMapOptions<V>) {
-    const codec = new ValueCodec(options);
-    super(new TableStore(join(KIND, options)), codec);
+    const settings = checkReadOptions(options);
+    super(new TableStore(join(KIND, options)), settings);
   }
 
   /** Attaches to the map of that name, with its creator's `ttl`, or throws `NOT_FOUND`. */
-  static open<V = unknown>(name: string, options?: OpenOptions & CodecOptions<V>): SharedMap<V> {
-    return new this<V>(byName(name, options));
+  static open<V = unknown, K extends Key = Key>(
+    name: string,
+    options?: OpenOptions & ReadOptions<V>,
+  ): SharedMap<V, K> {
+    return new this<V, K>(byName(name, options));
   }
 
   /** Attaches to the map that a handle came from, with that object's `ttl`. */
-  static from<V = unknown>(handle: Handle, options?: FromOptions & CodecOptions<V>): SharedMap<V> {
-    return new this<V>(byHandle(handle, options));
+  static from<V = unknown, K extends Key = Key>(
+    handle: Handle,
+    options?: FromOptions & ReadOptions<V>,
+  ): SharedMap<V, K> {
+    return new this<V, K>(byHandle(handle, options));
   }
 
   /** @internal */

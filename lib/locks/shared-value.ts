@@ -1,5 +1,4 @@
 import { ShmkitError } from '../backend/errors';
-import type { CodecOptions } from '../collections/key-value-structure';
 import { checkFunction, checkInteger, checkOptions, wrongType } from '../core/checks';
 import type { Kind } from '../core/descriptor';
 import type { Handle } from '../core/handle';
@@ -16,6 +15,7 @@ import {
 import { checkSize, type Size } from '../core/size';
 import { ValueCodec } from '../values/codec';
 import { deepFreeze } from '../values/deep-freeze';
+import type { CodecOptions } from '../values/options';
 import { PENDING } from '../waiting/signal';
 import { checkWaitOptions, type WaitOptions } from '../waiting/wait-options';
 import { cellBytes, type Entry, UNWRITTEN, ValueCell } from './value-cell';

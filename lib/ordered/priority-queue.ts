@@ -1,12 +1,12 @@
 import { ARRIVAL_OFFSET, Order } from '../backend/ordered';
 import { Condition } from '../backend/table';
-import type { CodecOptions } from '../collections/key-value-structure';
 import type { Handle } from '../core/handle';
 import { byHandle, byName, join } from '../core/join';
 import type { FromOptions, OpenOptions, SharedOptions } from '../core/shared-structure';
 import type { Size } from '../core/size';
 import { MessageDecoder } from '../queues/message-decoder';
 import { ValueCodec } from '../values/codec';
+import type { CodecOptions } from '../values/options';
 import { PENDING, Signal } from '../waiting/signal';
 import type { WaitOptions } from '../waiting/wait-options';
 import { checkOrderable } from './order-checks';

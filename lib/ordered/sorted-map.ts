@@ -1,6 +1,5 @@
 import { Order, type Rows, Scan } from '../backend/ordered';
 import { Condition, MAX_KEY_BYTES } from '../backend/table';
-import type { CodecOptions } from '../collections/key-value-structure';
 import { checkPair, swapIfEqual, takeValue, updateValue } from '../collections/value-updates';
 import { BatchMeter } from '../core/batch-meter';
 import { checkFinite, checkFunction, checkIterable, wrongType } from '../core/checks';
@@ -11,6 +10,7 @@ import type { FromOptions, OpenOptions, SharedOptions } from '../core/shared-str
 import type { Size } from '../core/size';
 import { storedBytes } from '../core/stored-bytes';
 import { ValueCodec } from '../values/codec';
+import type { CodecOptions } from '../values/options';
 import {
   checkKeyRange,
   checkSortedKey,

@@ -1,5 +1,4 @@
 import { CELL_COST_BYTES } from '../backend/queue';
-import type { CodecOptions } from '../collections/key-value-structure';
 import { checkInteger } from '../core/checks';
 import type { Handle } from '../core/handle';
 import { byHandle, byName, join } from '../core/join';
@@ -13,6 +12,7 @@ import {
 } from '../core/shared-structure';
 import type { Size } from '../core/size';
 import { ValueCodec } from '../values/codec';
+import type { CodecOptions } from '../values/options';
 import type { WaitOptions } from '../waiting/wait-options';
 import { Consumer, type Lease } from './consumer';
 import { Producer } from './producer';

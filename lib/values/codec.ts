@@ -4,7 +4,7 @@ import { ShmkitError } from '../backend/errors';
 import type { Payload } from '../backend/table';
 import { wrongType } from '../core/checks';
 import { BEYOND_LATIN1 } from '../core/stored-bytes';
-import type { Codec, ValueOptions } from './options';
+import type { Codec, CodecOptions } from './options';
 import { structuredClones } from './release-1';
 import { Tag } from './tags';
 import { UserTypes } from './user-types';
@@ -26,7 +26,7 @@ export class ValueCodec<V> {
   readonly #types: UserTypes | undefined;
 
   /** Checks the `codec` and `types` among a structure's options. */
-  constructor(options?: ValueOptions<V>) {
+  constructor(options?: CodecOptions<V>) {
     const custom = options?.codec;
     if (custom !== undefined) {
       if (typeof custom?.encode !== 'function' || typeof custom.decode !== 'function') {

@@ -1,4 +1,4 @@
-import { isDate, isMap, isRegExp, isSet } from 'node:util/types';
+import { isBoxedPrimitive, isDate, isMap, isNativeError, isRegExp, isSet } from 'node:util/types';
 
 function refuse(): never {
   throw new TypeError('this is part of a frozen value. Change a copy, and store that.');
@@ -22,6 +22,30 @@ function refusalsFor(object: object): PropertyDescriptorMap | undefined {
   return isDate(object) ? DATE_REFUSALS : undefined;
 }
 
+/** Whether an object is what a literal makes, in any realm, or has no prototype. */
+export function isPlainObject(object: object): boolean {
+  const prototype: unknown = Object.getPrototypeOf(object);
+  return prototype === Object.prototype || prototype === null || !Object.getPrototypeOf(prototype);
+}
+
+function isBuiltIn(object: object): boolean {
+  return [isDate, isMap, isSet, isRegExp, isNativeError, isBoxedPrimitive].some((is) => is(object));
+}
+
+/** Freezes one object of any kind, and hands each of its parts to `visit`. */
+function freezeAny(object: object, visit: (part: unknown) => void): void {
+  if (isMap(object)) for (const key of object.keys()) visit(key);
+  if (isMap(object) || isSet(object)) for (const item of object.values()) visit(item);
+  for (const key of Reflect.ownKeys(object)) {
+    visit(Reflect.getOwnPropertyDescriptor(object, key)?.value);
+  }
+  const hidden = refusalsFor(object);
+  if (hidden && Object.isExtensible(object)) Object.defineProperties(object, hidden);
+  // Matching writes to the lastIndex of these.
+  if (isRegExp(object) && (object.global || object.sticky)) Object.seal(object);
+  else Object.freeze(object);
+}
+
 /** Freezes a value and all that it holds, but for bytes, which JavaScript cannot freeze. */
 export function deepFreeze<T>(value: T): T {
   // A Set is iterated as it grows, so neither depth nor a cycle matters.
@@ -30,17 +54,26 @@ export function deepFreeze<T>(value: T): T {
     if (typeof part === 'object' && part !== null && !ArrayBuffer.isView(part)) objects.add(part);
   };
   visit(value);
-  for (const object of objects) {
-    if (isMap(object)) for (const key of object.keys()) visit(key);
-    if (isMap(object) || isSet(object)) for (const item of object.values()) visit(item);
-    for (const key of Reflect.ownKeys(object)) {
-      visit(Reflect.getOwnPropertyDescriptor(object, key)?.value);
+  for (const object of objects) freezeAny(object, visit);
+  return value;
+}
+
+/**
+ * As {@link deepFreeze}, for a value that was just decoded. It leaves alone the instances of other
+ * classes than JavaScript's own, which freezing could break, and what is frozen already.
+ */
+export function freezeData<T>(value: T): T {
+  if (typeof value !== 'object' || value === null) return value;
+  const pending: object[] = [value];
+  for (let object; (object = pending.pop()) !== undefined;) {
+    if (Array.isArray(object) || isPlainObject(object)) {
+      // This also ends a cycle, with no record of what has been seen.
+      if (!Object.isExtensible(object)) continue;
+      const parts: unknown[] = Object.values(Object.freeze(object));
+      for (const part of parts) if (typeof part === 'object' && part !== null) pending.push(part);
+    } else if (Object.isExtensible(object) && isBuiltIn(object)) {
+      freezeAny(object, (part) => typeof part === 'object' && part !== null && pending.push(part));
     }
-    const hidden = refusalsFor(object);
-    if (hidden && Object.isExtensible(object)) Object.defineProperties(object, hidden);
-    // Matching writes to the lastIndex of these.
-    if (isRegExp(object) && (object.global || object.sticky)) Object.seal(object);
-    else Object.freeze(object);
   }
   return value;
 }

@@ -20,7 +20,7 @@ export interface TypeCodec<T = unknown> {
 export type Types = Readonly<Record<string, TypeCodec>>;
 
 /** How a structure stores its values. These options belong to each object, and are not shared. */
-export interface ValueOptions<V> {
+export interface CodecOptions<V> {
   /** Replaces the default way of storing values. It cannot be combined with `types`. */
   codec?: Codec<V>;
   /**

@@ -10,9 +10,9 @@ constexpr size_t kMaxShardBytes = size_t{1} << 31;
 
 // The index never grows, so no write pays for a rehash. A full shard of 144-byte entries has
 // three for every four buckets, and one of the smallest entries has under three a bucket.
-constexpr size_t kBytesPerBucket = 108;
-// Buckets and stamps together take a 24th of the table.
-constexpr size_t kMostBucketsPerStamp = 16;
+constexpr size_t kBytesPerIndexByte = 24;
+// A stamp and its 16 buckets.
+constexpr size_t kIndexBytesPerStamp = sizeof(Stamp) + 16 * sizeof(uint32_t);
 constexpr size_t kBytesPerGhost = 192;
 
 // The longest transaction takes under 700 bytes. The rest lets values be overwritten in place.
@@ -38,29 +38,29 @@ Layout::Layout(size_t payload_bytes, const Shape& shape) {
           "only a table that evicts can limit its entries");
 
   tallies = static_cast<uint32_t>(std::min(kMaxTallies, payload_bytes / kBytesPerTally) + 1);
-  const size_t share = (payload_bytes - TallyOffset(tallies)) / shape.shards;
-  Require(share < kMaxShardBytes + kPaddingBytes, "a shard must have at most 2 GB");
+  size_t share = (payload_bytes - TallyOffset(tallies)) / shape.shards;
+  share -= share % kPaddingBytes;
+  Require(share <= kMaxShardBytes, "a shard must have at most 2 GB");
 
   // Under a limit on entries, a sparser index would only spread over more cache lines.
   const uint64_t most_entries = std::min<uint64_t>(shape.max_entries, kMaxShardBytes);
   const size_t useful = most_entries == 0 ? share : (most_entries / shape.shards + 16) * 8;
-  const auto slots = [&](size_t bytes_each) {
-    return static_cast<uint32_t>(std::min(share / bytes_each, useful));
-  };
-  bucket_count = slots(kBytesPerBucket);
-  stamp_shift = 0;
-  while (bucket_count >> stamp_shift > share / kBytesPerBucket / kMostBucketsPerStamp)
-    stamp_shift++;
-  stamp_count = ((bucket_count - 1) >> stamp_shift) + 1;
-  first_shard = StampsOffset(shape.shards);
-  shard_bytes = (payload_bytes - first_shard) / shape.shards;
-  shard_bytes -= shard_bytes % kPaddingBytes;
+  const auto slots = [&](size_t count) { return static_cast<uint32_t>(std::min(count, useful)); };
 
-  journal_bytes = static_cast<uint32_t>(RoundUp(
-      std::clamp(shard_bytes / kBytesPerJournalByte, kMinJournalBytes, kMaxJournalBytes), 8));
+  const size_t index_bytes = share / kBytesPerIndexByte;
+  const uint32_t most_stamps = slots(index_bytes / kIndexBytesPerStamp + 1);
+  stamp_bytes = RoundUp(most_stamps * sizeof(Stamp), kPaddingBytes);
+  bucket_count = slots((index_bytes - stamp_bytes) / 4);
+  stamp_shift = 0;
+  while ((bucket_count - 1) >> stamp_shift >= stamp_bytes / sizeof(Stamp)) stamp_shift++;
+  first_shard = StampsOffset(shape.shards);
+  shard_bytes = share - stamp_bytes;
+
+  journal_bytes = static_cast<uint32_t>(
+      RoundUp(std::clamp(share / kBytesPerJournalByte, kMinJournalBytes, kMaxJournalBytes), 8));
   buckets = kJournal + journal_bytes;
   ghosts = buckets + bucket_count * 4;
-  ghost_count = shape.policy == Policy::kS3Fifo ? slots(kBytesPerGhost) : 0;
+  ghost_count = shape.policy == Policy::kS3Fifo ? slots(share / kBytesPerGhost) : 0;
   heap = RoundUp(ghosts + ghost_count * 4, Heap::kGranule);
 
   Require(shape.max_entry_bytes <= shard_bytes - heap - 2 * sizeof(Entry),

@@ -133,16 +133,14 @@ struct Layout {
   Layout(size_t payload_bytes, const Shape& shape);
 
   static size_t TallyOffset(uint32_t index) { return kTallies + index * kPaddingBytes; }
-  size_t StampsOffset(uint32_t shard) const {
-    return TallyOffset(tallies) + shard * RoundUp(stamp_count * sizeof(Stamp), kPaddingBytes);
-  }
+  size_t StampsOffset(uint32_t shard) const { return TallyOffset(tallies) + shard * stamp_bytes; }
   size_t ShardOffset(uint32_t index) const { return first_shard + index * shard_bytes; }
 
   static constexpr size_t kTallies = RoundUp(sizeof(TableState), kPaddingBytes);
   static constexpr uint32_t kJournal = RoundUp(sizeof(ShardState), 8);
 
   uint32_t tallies;
-  uint32_t stamp_count;  // For each shard.
+  size_t stamp_bytes;    // For each shard.
   uint32_t stamp_shift;  // From a bucket to its stamp.
   size_t first_shard;
   size_t shard_bytes;

@@ -26,7 +26,7 @@ class Stamps {
  public:
   Stamps(Region payload, const Layout& layout, uint32_t shard)
       : stamps_(&payload.At<Stamp>(layout.StampsOffset(shard))),
-        count_(layout.stamp_count),
+        count_(((layout.bucket_count - 1) >> layout.stamp_shift) + 1),
         shift_(layout.stamp_shift) {}
 
   Stamp& Of(uint32_t bucket) const { return stamps_[bucket >> shift_]; }

@@ -5,6 +5,7 @@ import type { Loader } from '../../cache/flight';
 import { identify } from '../../cache/flight-board';
 import { CACHE_PARTS, SharedCache } from '../../cache/shared-cache';
 import { Expiry, type WriteOptions } from '../../collections/expiry';
+import type { ValueReader } from '../../collections/value-reader';
 import { checkFunction, checkInteger, checkOptions, show, wrongType } from '../../core/checks';
 import { checkKey, pinned } from '../../core/keys';
 import { storedBytes } from '../../core/stored-bytes';
@@ -69,7 +70,7 @@ const START_MS = 250;
 
 /** A cache that all hosts share through Redis, with copies in each host's shared memory. */
 export class TieredCache<V = unknown> {
-  readonly #local: SharedCache<V>;
+  readonly #reader: ValueReader<V>;
   readonly #trust: Trust;
   readonly #tier: Tier;
   readonly #subscriber: Subscriber;
@@ -95,7 +96,7 @@ export class TieredCache<V = unknown> {
     const maxStaleness = checkInteger('maxStaleness', bound, 10, HOUR_MS);
     const lease = checkInteger('lease', leaseMs, 1, 24 * HOUR_MS);
     const link = new RedisLink(redis, raw.timeout);
-    const { store, member, codec } = (local as SharedCache<V>)[CACHE_PARTS]();
+    const { store, member, codec, reader } = (local as SharedCache<V>)[CACHE_PARTS]();
     member.assertOpen();
     bindPrefix(member, prefix);
 
@@ -105,7 +106,7 @@ export class TieredCache<V = unknown> {
     // A cluster passes messages between its nodes unacknowledged, so there a pong proves too little.
     const copies = new Copies(store, trust, link.isCluster ? Math.min(ttl, maxStaleness) : ttl);
     const remote = new Remote(link, copies, prefix);
-    this.#local = local as SharedCache<V>;
+    this.#reader = reader;
     this.#trust = trust;
     this.#tier = {
       trust,
@@ -208,12 +209,16 @@ export class TieredCache<V = unknown> {
 
   #hit(key: Key): V | undefined {
     this.#assertOpen();
-    const value = this.#trust.holds() ? this.#local.get(key) : undefined;
+    const value = this.#trust.holds() ? this.#reader.read(key, true) : undefined;
     if (value !== undefined) this.#hits++;
     return value;
   }
 
-  #miss(given: Key, limits: Limits, load?: Load): Promise<V | undefined> {
+  #miss(key: Key, limits: Limits, load?: Load): Promise<V | undefined> {
+    return this.#reader.finishLater(this.#lookUp(key, limits, load));
+  }
+
+  #lookUp(given: Key, limits: Limits, load?: Load): Promise<V | undefined> {
     const key = ownKeyOf(given);
     this.#misses++;
     const timedOut = () =>

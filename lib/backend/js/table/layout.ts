@@ -82,8 +82,8 @@ export const enum State {
 }
 
 /** Buckets and stamps together take a 24th of a shard. */
-const WORDS_PER_BUCKET = 27;
-const WORDS_PER_STAMP = 16 * WORDS_PER_BUCKET;
+const WORDS_PER_INDEX_WORD = 24;
+const WORDS_PER_STAMP = 18 * WORDS_PER_INDEX_WORD;
 const WORDS_PER_GHOST = 48;
 
 /** Where the parts of one shard are. */
@@ -118,8 +118,9 @@ export function layOut(payloadWords: number, shape: TableShape): ShardLayout[] {
   const words = Math.floor(payloadWords / count / LOCK_WORDS) * LOCK_WORDS;
   const cells = (wordsPerCell: number, perEntry: number): number =>
     2 * Math.ceil(Math.min(words / wordsPerCell, (shape.max || Infinity) * perEntry) / 2);
-  const bucketCount = cells(WORDS_PER_BUCKET, 2);
   const stampCount = cells(WORDS_PER_STAMP, 2);
+  const spareForBuckets = 2 * Math.floor(words / WORDS_PER_INDEX_WORD / 2) - 2 * stampCount - 2;
+  const bucketCount = Math.min(cells(WORDS_PER_INDEX_WORD, 2), spareForBuckets);
   const ghostCount = shape.policy === Policy.S3Fifo ? cells(WORDS_PER_GHOST, 8) : 0;
   return Array.from({ length: count }, (_, index) => {
     // `| 0` keeps each field a small integer, where V8 would otherwise box a float.
