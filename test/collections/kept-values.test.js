@@ -228,7 +228,7 @@ test.each([[{ maxBytes: '1MB' }], [{ maxBytes: '16KB' }], [{ maxBytes: '1MB', po
 
 test('what is kept stays within twice localBytes, whatever the names and keys', async () => {
   const grown = await run({ kind: 'process', execArgv: ['--expose-gc'] }, ({ shmkit }) => {
-    const heap = () => (gc(), gc(), process.memoryUsage().heapUsed);
+    const heap = () => (globalThis.gc(), globalThis.gc(), process.memoryUsage().heapUsed);
     const kinds = {
       rows: (i) => ({ id: i, name: `name ${i}`, at: new Date(i), tags: ['a', 'b'] }),
       unlike: (i) => Object.fromEntries([1, 2, 3, 4, 5, 6].map((n) => [`p${i}_${n}`, n])),
