@@ -10,9 +10,9 @@ const NUMBERS = {
 
 export const HELP = `Usage: npm start -- [options]
 
-Runs an HTTP service on loopback whose workers share a cache in front of a slow
-origin. Replays requests to it, kills a worker halfway, and checks the answers.
-Then does the same with a private cache in each worker, for comparison.
+Runs an HTTP service on loopback whose workers share a cache of records from a
+slow origin. Replays requests to it, kills a worker halfway, and checks the
+answers. Then does the same with a private cache in each worker, for comparison.
 
   --trace FILE   replay FILE: one key a line, plain or gzipped
   --requests N   how many requests (default: ${NUMBERS.requests.initial}, or the whole trace)

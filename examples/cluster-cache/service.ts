@@ -2,7 +2,7 @@
 // structures have names, all the workers get the same ones.
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import { Counter, Metrics, RateLimiter, SharedCache } from 'shmkit';
-import { loadFromOrigin } from './origin';
+import { loadFromOrigin, type Item } from './origin';
 
 export const HOST = '127.0.0.1';
 export const MAX_KEY_BYTES = 1024;
@@ -18,7 +18,8 @@ export interface Settings {
 
 export function openState({ app, cache, limit }: Settings) {
   return {
-    items: new SharedCache<string>(cache),
+    // Frozen items need no copy, so a worker gets one that it reads often without decoding it.
+    items: new SharedCache<Item>({ ...cache, frozen: true }),
     limiter: new RateLimiter({ name: `${app}.limiter`, limit, window: 1000, maxKeys: 10_000 }),
     metrics: new Metrics({ name: `${app}.metrics`, maxBytes: '64KB' }),
     requests: new Counter({ name: `${app}.requests` }),
@@ -67,7 +68,8 @@ export function createService(settings: Settings): Server {
       originLoads.add();
       return loadFromOrigin(key);
     });
-    return [200, item];
+    response.setHeader('last-modified', item.updatedAt.toUTCString());
+    return [200, JSON.stringify(item)];
   }
 
   return createServer((request, response) => {

@@ -59,7 +59,10 @@ test('--serve answers from one cache until it is interrupted', async () => {
   const miss = await get(`${first}/items/42`);
   const hit = await get(`${second}/items/42`);
   expect([miss, hit].map((answer) => answer.headers.get('x-cache'))).toEqual(['miss', 'hit']);
-  expect(await hit.text()).toBe(await miss.text());
+  const item = await hit.json();
+  expect(item).toEqual(await miss.json());
+  expect(item).toMatchObject({ key: '42', price: { currency: 'EUR' } });
+  expect(hit.headers.get('last-modified')).toBe(new Date(item.updatedAt).toUTCString());
   expect((await get(`${first}/items/%zz`)).status).toBe(400);
   expect((await get(`${first}/items/${'k'.repeat(1025)}`)).status).toBe(414);
   expect((await get(`${first}/other`)).status).toBe(404);

@@ -8,6 +8,7 @@ shmkit.Counter.prototype.add = function addTwoOfThree(...args) {
 };
 
 const { fetch } = shmkit.SharedCache.prototype;
-shmkit.SharedCache.prototype.fetch = async function fetchWithOneByteWrong(...args) {
-  return (await fetch.apply(this, args)).replace(/."}$/, '~"}');
+shmkit.SharedCache.prototype.fetch = async function fetchWithOneFieldWrong(...args) {
+  const item = await fetch.apply(this, args);
+  return { ...item, price: { ...item.price, cents: item.price.cents + 1 } };
 };
