@@ -1,12 +1,17 @@
 /** The suites in running order: the name of a file in `suites/`, and what it measures. */
 export const SUITES: Readonly<Record<string, string>> = {
+  'values-http': 'an HTTP server that reads five documents a request, against lru-cache and Redis',
+  'values-frozen': 'hot get of frozen values, against a private lru-cache',
+  'values-get': 'hot and cold get of copies, against lmdb',
+  'values-set': 'set of rows, documents, responses and pages, against lmdb',
+  'values-zipf': 'a Zipf load from two processes, 5% writes, against lmdb and lru-cache',
+  'values-memory': "stored size against JSON, and a thread's heap against localBytes",
   'cache-get-lmdb': 'get, against lmdb',
   'cache-get-redis': 'get, against a Redis on loopback',
   'cache-get-cluster': 'get, against a cache in the cluster primary',
   'cache-get-private': 'get, against a private lru-cache',
   'cache-set': 'set, against lmdb',
   'cache-fetch': 'fetch on a hit, against get',
-  'cache-objects': 'get and set of object values',
   'cache-latency': 'the 99th percentile of get and set',
   'cache-million': 'get and set at a million keys',
   'cache-churn': 'look-ups after ten million sets and deletes',

@@ -9,17 +9,17 @@ export interface Readable<V> {
 }
 
 /** A loop over some operations of a workload. It is compiled apart, as `ownCopy` describes. */
-export type Loop<S, V> = (store: S, workload: Workload<V>, from: number, to: number) => unknown;
+export type Loop<S, W> = (store: S, workload: W, from: number, to: number) => unknown;
 
 /** How many requests an asynchronous store is given at once. */
 export const IN_FLIGHT = 100;
 
 /** A contestant that runs its own copy of `loop`. */
-export function looping<V, S extends Readable<V>>(
+export function looping<S extends Readable<unknown>, W extends Workload<unknown>>(
   name: string,
   store: S,
-  workload: Workload<V>,
-  loop: Loop<S, V>,
+  workload: W,
+  loop: Loop<S, W>,
 ): Required<Contestant> {
   const copy = ownCopy(loop);
   return {

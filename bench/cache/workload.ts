@@ -42,5 +42,5 @@ export function stringWorkload(size: number): Workload {
 
 /** The keys of the first thousand operations, whose whole values contestants must agree on. */
 export function checkedKeys({ keys, order }: Workload<unknown>): string[] {
-  return Array.from(order.subarray(0, 1_000), (id) => keys[id]);
+  return Array.from(new Set(order.subarray(0, 1_000)), (id) => keys[id]);
 }

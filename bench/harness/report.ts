@@ -11,6 +11,11 @@ export interface Environment {
 }
 
 const HEADINGS = ['what', 'shmkit', 'peer', "peer's figure", 'result', 'target', 'verdict'];
+const SENSES: Partial<Record<MeasuredRow['kind'], string>> = {
+  speedup: ' as fast',
+  slowdown: ' as long',
+  size: ' as large',
+};
 
 /** A whole number with separators, such as `100,000`. */
 export function count(value: number): string {
@@ -18,7 +23,7 @@ export function count(value: number): string {
 }
 
 /** A result to about three digits, such as `2.95` or `63.2`. */
-export function decimal(value: number): string {
+function decimal(value: number): string {
   return value.toFixed(Math.abs(value) < 10 ? 2 : 1);
 }
 
@@ -29,10 +34,9 @@ function figure({ value, spread }: Figure, unit: string): string {
 }
 
 function resultCells({ kind, unit, result, target }: MeasuredRow): string[] {
-  const ratio = kind === 'speedup' || kind === 'slowdown';
-  const suffix = ratio ? 'x' : ` ${unit === '%' ? 'points' : unit}`;
+  const sense = SENSES[kind] ?? '';
+  const suffix = sense ? 'x' : ` ${unit === '%' ? 'points' : unit}`;
   const sign = kind === 'difference' && result >= 0 ? '+' : '';
-  const sense = kind === 'speedup' ? ' as fast' : kind === 'slowdown' ? ' as long' : '';
   const shown = kind === 'amount' ? '' : `${sign}${decimal(result)}${suffix}${sense}`;
   if (!target) return [shown, ''];
   const bound = (relation: string, limit: number) => [
@@ -43,21 +47,21 @@ function resultCells({ kind, unit, result, target }: MeasuredRow): string[] {
   return 'atMost' in target ? bound('≤', target.atMost) : bound('<', target.under);
 }
 
-function cells(row: Row, missed: string): string[] {
-  if ('skipped' in row) return [row.what, '', '', '', '', '', `skipped: ${row.skipped}`];
+function cells(row: Row): string[] {
+  if ('skipped' in row) return [row.what, '', '', '', `skipped: ${row.skipped}`, '', ''];
   return [
     row.what,
     figure(row.ours, row.unit),
     row.peer?.name ?? '',
     row.peer ? figure(row.peer, row.unit) : '',
     ...resultCells(row),
-    row.met === undefined ? '' : row.met ? 'met' : missed,
+    row.met === undefined ? '' : row.met ? 'met' : 'missed',
   ];
 }
 
 /** The headings and the rows, padded to the width of each column. An empty column is left out. */
-function grid(rows: readonly Row[], missed = 'missed'): string[][] {
-  const body = rows.map((row) => cells(row, missed));
+function grid(rows: readonly Row[]): string[][] {
+  const body = rows.map((row) => cells(row));
   const used = HEADINGS.map((_, i) => i).filter((i) => body.some((line) => line[i] !== ''));
   const lines = [HEADINGS, ...body];
   const widths = HEADINGS.map((_, i) => Math.max(...lines.map((line) => line[i].length)));
@@ -79,9 +83,14 @@ export function provenance({ machine, node, backend, command, quick }: Environme
 
 /** The rows as a Markdown table, laid out as Prettier would. */
 export function markdownTable(rows: readonly Row[]): string {
-  const [headings, ...body] = grid(rows, '**missed**');
+  const [headings, ...body] = grid(rows);
   const rule = headings.map((heading) => '-'.repeat(heading.length));
   return [headings, rule, ...body].map((line) => `| ${line.join(' | ')} |`).join('\n');
+}
+
+/** A {@link markdownTable} for the manual: figures and peers, without the project's own targets. */
+export function figuresTable(rows: readonly Row[]): string {
+  return markdownTable(rows.map((row) => ({ ...row, target: undefined, met: undefined })));
 }
 
 /** How many targets were met and missed, and how many rows skipped. */

@@ -17,8 +17,8 @@ export interface MeasuredRow {
   readonly peer?: Score;
   /** What the target applies to. */
   readonly result: number;
-  /** `result` is peer / ours, ours / peer, ours - peer, or ours. */
-  readonly kind: 'speedup' | 'slowdown' | 'difference' | 'amount';
+  /** `result` is how many times as fast, as long or as large we are, ours - peer, or ours. */
+  readonly kind: 'speedup' | 'slowdown' | 'size' | 'difference' | 'amount';
   readonly target?: Target;
   readonly met?: boolean;
 }
@@ -54,6 +54,28 @@ export function speedup(what: string, ours: Figure, peer: Score, atLeast?: numbe
 export function slowdown(what: string, ours: Figure, peer: Score, atMost: number): MeasuredRow {
   const result = ours.value / peer.value;
   return judged({ what, unit: 'ns', ours, peer, result, kind: 'slowdown' }, { atMost });
+}
+
+/** A {@link speedup} whose times for one request are shown as requests a second. */
+export function rate(what: string, ours: Figure, peer: Score, atLeast?: number): MeasuredRow {
+  return {
+    ...speedup(what, ours, peer, atLeast),
+    unit: 'req/s',
+    ours: { ...ours, value: 1e9 / ours.value },
+    peer: { ...peer, value: 1e9 / peer.value },
+  };
+}
+
+/** How many times as large as the peer's size ours is. */
+export function sizeRatio(
+  what: string,
+  unit: string,
+  value: number,
+  peer: Score,
+  atMost: number,
+): MeasuredRow {
+  const result = value / peer.value;
+  return judged({ what, unit, ours: { value }, peer, result, kind: 'size' }, { atMost });
 }
 
 /** By how much our figure exceeds the peer's. */

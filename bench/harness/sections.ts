@@ -1,24 +1,22 @@
 // The marked parts of a Markdown page, each from its opening comment to `<!-- /bench -->`:
 //
 //   <!-- bench: SUITE... -->     one table of those suites' rows
-//   <!-- bench-summary -->       the run's machine and command, and every missed target
-//   <!-- bench-chart: PATH -->   the headline chart, which is drawn to PATH
-//
-// The last two speak for the whole benchmark, so only a run of every suite writes them.
-import { HEADLINES } from '../headlines';
+//   <!-- bench-headlines -->     the README's table, of rows from several suites
+//   <!-- bench-summary -->       the machine and command of the last run of every suite
+import { HEADLINES, type Headline } from '../headlines';
 import { speedupChart } from './chart';
-import { headlineChart } from './headline-chart';
-import { markdownTable, provenance, tally } from './report';
+import { figuresTable, provenance } from './report';
 import type { Row } from './row';
 import { unmeasured, type RunRecord } from './run-record';
 
 const SECTION =
-  /(<!-- bench(|-summary|-chart)(?:: ([\w ./-]+))? -->)(?:(?!<!-- bench)[^])*?<!-- \/bench -->/g;
+  /(<!-- bench(|-summary|-headlines)(?:: ([\w -]+))? -->)(?:(?!<!-- bench)[^])*?<!-- \/bench -->/g;
+const HEADLINE_SUITES = [...new Set(HEADLINES.map(({ suite }) => suite))];
 
-/** The suites that each marked table of a document names. */
+/** The suites that each marked table of a document needs. */
 export function markedSuites(document: string): string[][] {
-  const tables = Array.from(document.matchAll(SECTION)).filter((match) => match[2] === '');
-  return tables.map(([, , , names = '']) => names.split(' '));
+  const tables = Array.from(document.matchAll(SECTION)).filter((match) => match[2] !== '-summary');
+  return tables.map(([, , kind, names = '']) => (kind ? HEADLINE_SUITES : names.split(' ')));
 }
 
 /** Whether a document has any marked part. */
@@ -26,44 +24,50 @@ export function isMarked(document: string): boolean {
   return document.search(SECTION) >= 0;
 }
 
-function table(names: readonly string[], record: RunRecord): string | undefined {
-  const results = names.map((name) => record.suites.find((s) => s.name === name && !s.error));
-  const rows = results.flatMap(
-    (result, i): readonly Row[] => result?.rows ?? [{ what: names[i], skipped: 'no result' }],
-  );
-  if (record.whole) return markdownTable(rows);
-  if (results.includes(undefined)) return undefined;
-  return `${markdownTable(rows)}\n\nFrom a separate, partial run: ${provenance(record.environment)}`;
+function rowsOf(name: string, { suites }: RunRecord): readonly Row[] | undefined {
+  return suites.find((suite) => suite.name === name && !suite.error)?.rows;
 }
 
-const rowsOf = ({ suites }: RunRecord) => suites.flatMap(({ rows }) => rows);
+function canFill(names: readonly string[], record: RunRecord): boolean {
+  return record.whole || names.every((name) => rowsOf(name, record));
+}
 
-/** The count of targets, and whatever keeps the run from being one complete pass. */
-function verdict(record: RunRecord): string {
+function table(names: readonly string[], record: RunRecord): string | undefined {
+  if (!canFill(names, record)) return undefined;
+  const figures = figuresTable(
+    names.flatMap((name) => rowsOf(name, record) ?? [{ what: name, skipped: 'no result' }]),
+  );
+  if (record.whole) return figures;
+  return `${figures}\n\nFrom a separate, partial run: ${provenance(record.environment)}`;
+}
+
+function summary(record: RunRecord): string | undefined {
+  if (!record.whole) return undefined;
+  const minutes = record.suites.reduce((sum, { seconds }) => sum + seconds, 0) / 60;
   const note = (words: string, names: readonly string[]) =>
     names.length === 0 ? '' : ` ${words}: ${names.join(', ')}.`;
   return (
-    `Targets in the whole benchmark: ${tally(rowsOf(record))}.` +
-    note('Failed or not reached, and so not counted', unmeasured(record)) +
+    `The run of ${record.date}: ${provenance(record.environment)} ` +
+    `It took ${Math.ceil(minutes)} minutes.` +
+    note('Failed or not reached', unmeasured(record)) +
     note('Measured after the run was resumed', record.resumed)
   );
 }
 
-function summary(record: RunRecord): string {
-  const missed = rowsOf(record).filter((row) => 'met' in row && row.met === false);
-  return [
-    `The run of ${record.date}: ${provenance(record.environment)}`,
-    verdict(record),
-    ...(missed.length === 0 ? [] : [markdownTable(missed)]),
-  ].join('\n\n');
+function headlineRow({ suite, what, peer, label }: Headline, record: RunRecord): Row {
+  for (const row of rowsOf(suite, record) ?? []) {
+    if (row.what === what && 'peer' in row && row.peer?.name.startsWith(peer)) {
+      return { ...row, what: label, peer: { ...row.peer, name: peer } };
+    }
+  }
+  return { what: label, skipped: 'no result' };
 }
 
-function headline(path: string, record: RunRecord): string {
+function headlines(record: RunRecord): string | undefined {
+  if (!canFill(HEADLINE_SUITES, record)) return undefined;
   const { machine, node, backend } = record.environment;
-  return (
-    `![The speed of shmkit against its peers, with each target](${path})\n\n` +
-    `${machine}; Node ${node}; ${backend}. ${verdict(record)}`
-  );
+  const rows = HEADLINES.map((headline) => headlineRow(headline, record));
+  return `${figuresTable(rows)}\n\n${machine}; Node ${node}; ${backend}.`;
 }
 
 /**
@@ -80,10 +84,7 @@ export function rewriteSections(
   const charts = new Map<string, string>();
   const content = (kind: string, argument: string) => {
     if (kind === '') return table(argument.split(' '), record);
-    if (!record.whole) return undefined;
-    if (kind === '-summary') return summary(record);
-    charts.set(argument, headlineChart(HEADLINES, record));
-    return headline(argument, record);
+    return kind === '-summary' ? summary(record) : headlines(record);
   };
   let rewritten = 0;
   const text = document.replace(SECTION, (old, opening: string, kind: string, argument = '') => {

@@ -4,7 +4,7 @@ import { provenance, type Environment } from './report';
 export type Scale = (value: number) => number;
 
 /** The colour of text and rules. It and {@link COLOURS} stand 3 to 1 on white and on near-black. */
-export const INK = '#737b85';
+const INK = '#737b85';
 
 /** Colours that tell series apart. The first two differ to the colour-blind as well. */
 export const COLOURS = ['#2f81d6', '#d2620f', '#1a9668', '#b960b0', '#9a8410', '#d9506a'];

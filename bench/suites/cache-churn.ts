@@ -23,7 +23,7 @@ function missCounter(name: string, store: Readable<string>, workload: Workload) 
 export async function run({ quick }: Settings): Promise<Row[]> {
   const operations = quick ? 20_000 : 10_000_000;
   const initial = stringWorkload(largeKeyCount(quick));
-  const worn = filledCache(initial);
+  const worn = filledCache(initial, { localBytes: 0 });
   const random = seededIntegers(1);
   const ids = Int32Array.from(initial.keys.keys());
   for (let i = 0; i < operations / 2; i++) {
@@ -35,7 +35,7 @@ export async function run({ quick }: Settings): Promise<Row[]> {
 
   const present = { ...initial, keys: Array.from(ids, (id) => `user:${id}`) };
   const absent = { ...initial, keys: Array.from(ids, (id) => `none:${id}`) };
-  const fresh = filledCache(present);
+  const fresh = filledCache(present, { localBytes: 0 });
   const [hit, freshHit] = await race(
     [reader('worn', worn, present), reader('a new cache', fresh, present)],
     { quick },

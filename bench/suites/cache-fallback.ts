@@ -15,7 +15,7 @@ export const worker = {
   /** Returns the backend in use. */
   prepare(size: number): string {
     const workload = stringWorkload(size);
-    local = reader(backend.name, filledCache(workload), workload);
+    local = reader(backend.name, filledCache(workload, { localBytes: 0 }), workload);
     return backend.name;
   },
   read: (from: number, to: number) => local.run(from, to),

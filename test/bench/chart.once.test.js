@@ -1,7 +1,6 @@
 'use strict';
 
 const { speedupChart } = require('../../out/bench/harness/chart');
-const { headlineChart } = require('../../out/bench/harness/headline-chart');
 const { speedup } = require('../../out/bench/harness/row');
 
 const environment = { machine: 'R&D <box>', node: '20.0.0', backend: 'native', command: 'bench' };
@@ -38,38 +37,4 @@ test('text is escaped', () => {
 test('rows without a size are refused', () => {
   const unfit = [row('get', 2), { what: 'max, 16 elements', skipped: 'no addon' }];
   expect(() => speedupChart(unfit, environment)).toThrow('SERIES, SIZE elements');
-});
-
-describe('the headline chart', () => {
-  const against = (what, name, times, target) =>
-    speedup(what, { value: 1 }, { name, value: times }, target);
-  const measured = [
-    against('win', 'other', 64),
-    against('win', 'peer, tuned', 4, 2),
-    against('loss', 'peer', 0.25, 1),
-  ];
-  const headlines = ['win', 'loss', 'absent'].map((what) => ({
-    suite: 'one',
-    what,
-    peer: 'peer',
-    label: what,
-  }));
-  const svg = headlineChart(headlines, { environment, suites: [{ name: 'one', rows: measured }] });
-  const all = (pattern) => Array.from(svg.matchAll(pattern), (match) => match.slice(1));
-
-  test('gives a loss as long a bar as the same win, on the other side of 1x', () => {
-    const [even] = numbers(svg, /<path d="M(\d+) \d+V[^>]+stroke-width="2"/);
-    const [win, loss] = all(/<rect x="(\d+)" y="\d+" width="(\d+)"[^>]+fill="(.+?)"/g);
-    expect([+win[0], +loss[0] + +loss[1]]).toEqual([even, even]);
-    expect(loss[1]).toBe(win[1]);
-    expect(loss[2]).not.toBe(win[2]);
-    const marks = all(/<path d="M(\d+)[^>]+class="target"/g)
-      .flat()
-      .map(Number);
-    expect(marks.slice(0, 2)).toEqual([even + win[1] / 2, even]);
-  });
-
-  test('gives each verdict in words, and names a row that was not measured', () => {
-    expect(svg).toMatch(/>4.00x<[^]*>met 2x<[^]*>0.25x<[^]*>missed 1x<[^]*>not measured</);
-  });
 });

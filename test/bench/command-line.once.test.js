@@ -6,7 +6,6 @@ const os = require('node:os');
 const path = require('node:path');
 const { parseCommandLine } = require('../../out/bench/command-line');
 const { markedSuites } = require('../../out/bench/harness/sections');
-const { HEADLINES } = require('../../out/bench/headlines');
 const { SUITES } = require('../../out/bench/registry');
 
 const root = path.join(__dirname, '..', '..');
@@ -40,12 +39,10 @@ test('every suite file is registered and has a section in the docs', () => {
   expect(markedSuites(fs.readFileSync(page, 'utf8')).flat().sort()).toEqual(names);
 });
 
-test.each(HEADLINES)('the headline $label, against $peer, is a row of $suite', (headline) => {
-  const tables = fs.readFileSync(page, 'utf8').split('<!-- bench: ');
-  const table = tables.find((text) => text.split(' -->')[0].split(' ').includes(headline.suite));
-  const rows = table.split('\n').map((line) => line.split('|').map((cell) => cell.trim()));
-  const peers = rows.filter((cells) => cells[1] === headline.what).map((cells) => cells[3]);
-  expect(peers.filter((name) => name.startsWith(headline.peer))).toHaveLength(1);
+test("the values suites alone rewrite the README's table, and no row of it lacks a result", () => {
+  const readme = path.join(root, 'README.md');
+  expect(parseCommandLine(['values', '--update', readme]).documents).toEqual([readme]);
+  expect(fs.readFileSync(readme, 'utf8')).not.toContain('skipped:');
 });
 
 test('filters choose suites, and the quoted command has no local path', () => {
@@ -68,8 +65,8 @@ test.each([
   ['smoke figures for the docs', ['--quick', '--update', page], 'real figures'],
   ['a page with no marks', ['--update', file('plain.md', '# Title\n')], 'no marked section'],
   [
-    'a partial run for the chart',
-    ['sort', '--update', file('chart.md', '<!-- bench-chart: a.svg --><!-- /bench -->')],
+    'a partial run without the suites of the headlines',
+    ['sort', '--update', file('top.md', '<!-- bench-headlines --><!-- /bench -->')],
     'no marked section',
   ],
   ['a file that is not results', ['--from', file('null.json', 'null')], 'does not hold'],
@@ -99,11 +96,10 @@ test('--from writes a page without measuring, and shows what the run lacks', () 
     planned: Object.keys(SUITES),
     suites: [{ name: 'sort', rows }],
   });
-  const marks = ['-chart: top.svg', ': sort'].map((m) => `<!-- bench${m} --><!-- /bench -->`);
+  const marks = ['-summary', ': sort'].map((m) => `<!-- bench${m} --><!-- /bench -->`);
   const target = file('page.md', marks.join('\n'));
   expect(bench(['--from', results, '--update', target]).status).toBe(1);
-  expect(fs.readFileSync(target, 'utf8')).toMatch(/A CPU.*not counted: cache-get[^]*saved row/);
-  expect(fs.readFileSync(path.join(directory, 'top.svg'), 'utf8')).toContain('not measured');
+  expect(fs.readFileSync(target, 'utf8')).toMatch(/A CPU.*not reached: values-http[^]*saved row/);
 });
 
 test('--resume measures only what is lacking, and only under the same command', () => {

@@ -3,7 +3,14 @@
 const { ownCopy } = require('../../out/bench/harness/own-copy');
 const { race, raceLatency } = require('../../out/bench/harness/race');
 const { textTable } = require('../../out/bench/harness/report');
-const { amount, difference, slowdown, speedup } = require('../../out/bench/harness/row');
+const {
+  amount,
+  difference,
+  rate,
+  sizeRatio,
+  slowdown,
+  speedup,
+} = require('../../out/bench/harness/row');
 const { quantile, summarize } = require('../../out/bench/harness/statistics');
 
 describe('statistics', () => {
@@ -30,6 +37,8 @@ describe('rows', () => {
     [speedup('a', ours, peer), 3, undefined],
     [slowdown('a', { value: 1500 }, peer, 5), 5, true],
     [slowdown('a', { value: 1800 }, peer, 5), 6, false],
+    [rate('a', ours, peer, 3), 3, true],
+    [sizeRatio('a', 'bytes', 600, peer, 1.1), 2, false],
     [difference('a', 'ms', { value: 315 }, peer, { under: 15 }), 15, false],
     [difference('a', '%', ours, peer, { atLeast: 0 }), -200, false],
     [amount('a', 'bytes', 48, { atMost: 48 }), 48, true],
@@ -41,6 +50,11 @@ describe('rows', () => {
     const lines = textTable([speedup('get', ours, peer, 10), { what: 'far', skipped: 'absent' }]);
     expect(lines).toMatch(/get +100 ns +peer +300 ns +3\.00x as fast +≥ 10x +missed/);
     expect(lines).toMatch(/far +skipped: absent/);
+  });
+
+  test('a rate shows requests a second', () => {
+    const lines = textTable([rate('serve', { value: 50_000 }, { name: 'peer', value: 25_000 })]);
+    expect(lines).toMatch(/serve +20,000 req\/s +peer +40,000 req\/s +0\.50x as fast/);
   });
 });
 

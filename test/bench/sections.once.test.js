@@ -2,6 +2,7 @@
 
 const { amount, speedup } = require('../../out/bench/harness/row');
 const { rewriteSections } = require('../../out/bench/harness/sections');
+const { HEADLINES } = require('../../out/bench/headlines');
 
 const environment = { machine: 'A CPU', node: '20.0.0', backend: 'js backend', command: 'go' };
 const origin = 'A CPU; Node 20.0.0; js backend; `go`.';
@@ -12,9 +13,9 @@ const partial = {
   planned: ['one', 'two', 'broken'],
   whole: false,
   suites: [
-    { name: 'one', rows: [amount('first', 'bytes', 1, { atMost: 1 })] },
-    { name: 'two', rows: [sized] },
-    { name: 'broken', rows: [], error: 'it failed' },
+    { name: 'one', seconds: 100, rows: [amount('first', 'bytes', 1, { atMost: 1 })] },
+    { name: 'two', seconds: 70, rows: [sized] },
+    { name: 'broken', seconds: 1, rows: [], error: 'it failed' },
   ],
   resumed: [],
 };
@@ -32,18 +33,28 @@ describe('a whole run', () => {
     expect(rewriteSections(text, whole)).toMatchObject({ text, rewritten: 3 });
   });
 
-  test('has a summary with the count, the missed rows alone, and what was irregular', () => {
+  test('has a summary with its length and what was irregular', () => {
     const { text } = rewriteSections(marked('-summary'), { ...whole, resumed: ['two'] });
-    expect(text).toMatch(/1 met, 1 missed\. Failed.*: broken\. .*resumed: two\./);
-    expect(text).toMatch(/max, 16 elements .*missed/);
-    expect(text).not.toContain('first');
+    expect(text).toMatch(/took 3 minutes\. Failed.*: broken\. .*resumed: two\./);
   });
 
-  test('draws the headline chart where the page says', () => {
-    const { text, charts } = rewriteSections(marked('-chart: docs/top.svg'), whole);
-    expect(text).toMatch(/\]\(docs\/top\.svg\)\n\nA CPU.*1 met, 1 missed/);
-    expect([...charts.keys()]).toEqual(['docs/top.svg']);
+  test('shows figures and peers, and no target or verdict', () => {
+    const { text } = rewriteSections(marked('-summary', ': one two', ': broken'), whole);
+    expect(text).toMatch(/max, 16 elements .* loop .* 2\.00x as fast \|\n[^]*skipped: no result/);
+    expect(text).not.toMatch(/target|verdict|met|missed|[≥≤]/i);
   });
+});
+
+test('the headlines come from any run of their suites, and a row that is lacking says so', () => {
+  const { suite, what, peer, label } = HEADLINES[0];
+  const against = (name, value) => speedup(what, { value: 4 }, { name, value }, 1);
+  const rows = [against('other', 64), against(`${peer}, tuned`, 1)];
+  const suites = HEADLINES.map((h) => ({ name: h.suite, rows: h.suite === suite ? rows : [] }));
+  const { text } = rewriteSections(marked('-headlines'), { ...partial, suites });
+  const lines = text.split('\n').map((line) => line.split(/ *\| */).slice(1, -1));
+  expect(lines[4]).toEqual([label, '4.0 ns', peer, '1.0 ns', '0.25x as fast']);
+  expect(lines[5]).toEqual([HEADLINES[1].label, '', '', '', 'skipped: no result']);
+  expect(text).toContain('A CPU; Node 20.0.0; js backend.');
 });
 
 describe('a partial run', () => {
@@ -52,8 +63,8 @@ describe('a partial run', () => {
     expect(text.split(`partial run: ${origin}`)).toHaveLength(3);
   });
 
-  test('leaves the summary, the chart, and any table that it cannot fill', () => {
-    const parts = marked('-summary', '-chart: top.svg', ': broken', ': one other');
+  test('leaves the summary, and any table that it cannot fill', () => {
+    const parts = marked('-summary', '-headlines', ': broken', ': one other');
     const text = `<!-- bench: one -->\nno end mark\n${parts}`;
     expect(rewriteSections(text, partial)).toEqual({ text, rewritten: 0, charts: new Map() });
   });
