@@ -34,7 +34,7 @@ export function swapIfEqual<K, V>(
     const old = store.peek(key);
     if (old === undefined) return false;
     const oldTag = store.lastTag;
-    if (!codec.matches(codec.decodeCopy(oldTag, old), expected)) return false;
+    if (!codec.matches(oldTag, old, expected)) return false;
     if (store.swap(key, oldTag, old, tag, payload)) return true;
   }
 }

@@ -14,7 +14,7 @@ import {
 } from '../core/shared-structure';
 import { checkSize, type Size } from '../core/size';
 import { ValueCodec } from '../values/codec';
-import { deepFreeze } from '../values/deep-freeze';
+import { deepFreeze, freezeData } from '../values/deep-freeze';
 import type { CodecOptions } from '../values/options';
 import { PENDING } from '../waiting/signal';
 import { checkWaitOptions, type WaitOptions } from '../waiting/wait-options';
@@ -119,7 +119,11 @@ export class SharedValue<T = unknown> extends SharedStructure {
     return this.#cell.version - FIRST;
   }
 
-  /** The value, deeply frozen. It is the same object until somebody writes. Never waits. */
+  /**
+   * The value, deeply frozen. It is the same object until somebody writes, unless it holds what
+   * cannot be frozen: with an instance of `types`, a URL or the like, each call gets a copy. Never
+   * waits.
+   */
   get(): T {
     return this.#cell.version === this.#decodedVersion ? (this.#decoded as T) : this.#decode();
   }
@@ -137,7 +141,7 @@ export class SharedValue<T = unknown> extends SharedStructure {
     checkFunction('fn', fn);
     for (;;) {
       const old = this.get();
-      const version = this.#decodedVersion;
+      const version = this.#known;
       const value = fn(old);
       if (this.#write(value, version)) return value;
     }
@@ -172,10 +176,12 @@ export class SharedValue<T = unknown> extends SharedStructure {
 
   #decode(): T {
     const { version, tag, payload } = this.#cell.read();
-    const value = deepFreeze(this.#codec.decode(tag, payload));
-    this.#decoded = value;
-    this.#known = this.#decodedVersion = version;
-    return value;
+    const isShareable = !this.#codec.holdsInstances(tag, payload);
+    const value = this.#codec.decode(tag, payload);
+    this.#known = version;
+    this.#decoded = isShareable ? deepFreeze(value) : undefined;
+    this.#decodedVersion = isShareable ? version : UNWRITTEN;
+    return isShareable ? value : freezeData(value);
   }
 
   #encode(value: T): Entry {

@@ -74,13 +74,35 @@ export class ValueCodec<V> {
     return this.decode(tag, copy);
   }
 
-  /** Whether a decoded value is deeply equal to `expected`, or to what storing it would give. */
-  matches(decoded: V, expected: V): boolean {
+  /** Whether a payload holds an instance of `types` or of a web class, such as a URL. */
+  holdsInstances(tag: number, payload: Payload): boolean {
+    return tag === Tag.PackedWithTypes || this.#outline(tag, payload) !== undefined;
+  }
+
+  /** Whether a stored value is deeply equal to `expected`, or to what storing it would give. */
+  matches(tag: number, stored: Payload, expected: V): boolean {
+    const decoded = this.decodeCopy(tag, stored);
+    if (this.#custom === undefined && this.holdsInstances(tag, stored)) {
+      // Instances would all look alike where their fields are private.
+      const outline = typeof expected === 'object' ? this.#outlineOf(expected) : undefined;
+      if (outline !== undefined) return isDeepStrictEqual(outline, this.#outlineOf(decoded));
+    }
     if (isDeepStrictEqual(decoded, expected)) return true;
     if (typeof expected !== 'object' || this.#custom !== undefined) return false;
     // A copy has lost its prototypes, so a class instance or another realm's Date equals only this.
-    const payload = this.encode(expected);
+    // V8 makes its copies in the main realm, which under Jest is not that of a packed value's.
+    const payload = this.#encodeOther(expected, tag === Tag.Serialized);
     return isDeepStrictEqual(decoded, this.decode(this.tag, payload));
+  }
+
+  #outline(tag: Tag, payload: Payload): unknown {
+    const isPacked = tag === Tag.Packed || tag === Tag.PackedWithTypes;
+    return isPacked ? objectForms().outlineObject(payload, this.#types) : undefined;
+  }
+
+  #outlineOf(value: V): unknown {
+    const payload = this.encode(value);
+    return this.#outline(this.tag, payload);
   }
 
   /** Sets the tag once the payload exists: a getter or codec may have encoded something else. */

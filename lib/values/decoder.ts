@@ -36,7 +36,17 @@ function construct<T>(make: () => T): T {
   }
 }
 
+/** Takes the place of an instance, and shows all that is stored of it. */
+class StandIn {
+  constructor(
+    readonly name: string | number,
+    readonly stored: unknown,
+  ) {}
+}
+
 class Decoder extends ByteReader {
+  /** If set, instances are not made, and these take their places. */
+  standIns: StandIn[] | undefined = undefined;
   readonly #types: UserTypes | undefined;
   readonly #shapes: Shape[] = [];
   /** The objects so far, if the payload refers back to any. */
@@ -124,14 +134,15 @@ class Decoder extends ByteReader {
       case Token.Cloned:
         return this.#met(construct(() => structuredClones().deserialize(this.bytes())));
       case Token.WebClass: {
-        const webClass = WEB_CLASSES[this.byte()];
-        return this.#instance((stored) =>
-          construct(() => new globalThis[webClass.name](stored as never)),
+        const index = this.byte();
+        return this.#instance(index, (stored) =>
+          construct(() => new globalThis[WEB_CLASSES[index].name](stored as never)),
         );
       }
       case Token.UserClass: {
-        const codec = UserTypes.named(this.#types, this.#string());
-        return this.#instance((stored) => codec.decode(stored));
+        const name = this.#string();
+        const codec = UserTypes.named(this.#types, name);
+        return this.#instance(name, (stored) => codec.decode(stored));
       }
       case Token.Reference: {
         const index = this.varint();
@@ -221,14 +232,28 @@ class Decoder extends ByteReader {
     return error;
   }
 
-  #instance(make: (stored: unknown) => unknown): unknown {
+  #instance(name: string | number, make: (stored: unknown) => unknown): unknown {
     const objects = this.#objects ?? [];
     const index = objects.push(UNFINISHED) - 1;
-    return (objects[index] = make(this.value()));
+    const stored = this.value();
+    if (this.standIns === undefined) return (objects[index] = make(stored));
+    const standIn = new StandIn(name, stored);
+    this.standIns.push(standIn);
+    return (objects[index] = standIn);
   }
 }
 
 /** Reads a packed value, or throws `CORRUPT`, or `MISMATCH` for a type that `types` lacks. */
 export function unpack(payload: string, types: UserTypes | undefined): unknown {
   return new Decoder(payload, types).whole();
+}
+
+/** As {@link unpack}, with a stand-in for each instance. Gives `undefined` if there is none. */
+export function unpackOutline(payload: string, types: UserTypes | undefined): unknown {
+  const mayHold = (token: Token) => payload.includes(String.fromCharCode(token));
+  if (!mayHold(Token.WebClass) && !mayHold(Token.UserClass)) return undefined;
+  const decoder = new Decoder(payload, types);
+  const standIns = (decoder.standIns = []);
+  const outline = decoder.whole();
+  return standIns.length > 0 ? outline : undefined;
 }

@@ -4,7 +4,7 @@ import { ShmkitError } from '../backend/errors';
 import type { Payload } from '../backend/table';
 import { storedBytes } from '../core/stored-bytes';
 import { MAX_PACKED_BYTES, Overflow } from './bytes';
-import { unpack } from './decoder';
+import { unpack, unpackOutline } from './decoder';
 import { pack } from './encoder';
 import { encodeAsRelease1 } from './release-1';
 import { Tag, type Tagged } from './tags';
@@ -46,6 +46,11 @@ function checkPacked(payload: Payload): string {
 /** Reads what {@link encodeObject} packed. */
 export function decodeObject(payload: Payload, types: UserTypes | undefined): unknown {
   return unpack(checkPacked(payload), types);
+}
+
+/** What is stored of an object that holds instances, in a form to compare; otherwise `undefined`. */
+export function outlineObject(payload: Payload, types: UserTypes | undefined): unknown {
+  return unpackOutline(checkPacked(payload), types);
 }
 
 /** Packs a string that is not Latin-1, unless two bytes a character is as small. */
