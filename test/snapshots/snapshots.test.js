@@ -21,16 +21,16 @@ describe.each(Object.entries(SAMPLES))('%s', (kind, { golden: name, fill, add })
   test('loads its golden file of version 1, and saves the same entries', async () => {
     const [file, expected] = [scratchFile(), Buffer.from(golden(`snapshot-${name}-v1`))];
     const [original, loaded] = [make(kind), make(kind)];
-    fill(original);
-    await original.save(file);
+    fs.writeFileSync(file, expected);
+    await loaded.load(file);
+    await loaded.save(file);
     const saved = fs.readFileSync(file);
     const header = Buffer.from(expected).fill(kind.endsWith('Set') ? 1 : 2, 10, 11);
     expect(saved).toEqual(framed(header, bodyOf(saved)));
     const inOrder = ['SortedMap', 'PriorityQueue'].includes(kind);
     const arranged = (bytes) => (inOrder ? bodyOf(bytes) : bodyOf(bytes).sort());
     expect(arranged(saved)).toEqual(arranged(expected));
-    fs.writeFileSync(file, expected);
-    await loaded.load(file);
+    fill(original);
     expect(loaded.size).toBeGreaterThan(3);
     expect(contents(loaded)).toEqual(contents(original));
   });

@@ -20,6 +20,7 @@ import type { Stored } from '../../cache/flight';
 import type { TableStore } from '../../collections/table-store';
 import { HASH, hashKey } from '../../sketches/key-hash';
 import { now } from '../../waiting/alarms';
+import { compact } from './compact';
 import type { Invalidation } from './format';
 import { tierLayout } from './layout';
 import type { Trust } from './trust';
@@ -107,7 +108,8 @@ export class Copies {
     this.#guarded(() => {
       // Asked first, so that reads do not wait for a lock whose paused holder has ended the trust.
       if (!this.#trust.holds()) return;
-      this.#locked(() => this.stands(mark) && this.#put(mark, entry, Condition.IfAbsent));
+      const copy = this.#copyOf(entry);
+      this.#locked(() => this.stands(mark) && this.#put(mark, copy, Condition.IfAbsent));
     });
   }
 
@@ -123,10 +125,11 @@ export class Copies {
     const { key, stripe, id } = write;
     // Even if the lock cannot be had, nobody may join a read that began before the write.
     this.#guarded(() => Atomics.add(this.#epochs, stripe, 1));
+    const copy = entry && this.#copyOf(entry);
     this.#change(() => {
       const isLatest = this.#claims[stripe] === id;
       this.#claims[stripe] = NO_CLAIM;
-      if (isLatest && entry !== undefined && this.#put(write, entry, Condition.Always)) {
+      if (isLatest && copy !== undefined && this.#put(write, copy, Condition.Always)) {
         this.#claims[stripe] = -id;
       } else {
         this.#store.table.remove(key);
@@ -154,6 +157,11 @@ export class Copies {
     });
     // Without the lock, as it may take long. A copy made meanwhile is sound, and may stay or go.
     this.#guarded(() => this.#store.table.clear());
+  }
+
+  /** Call it before taking the lock, as it may parse the value. */
+  #copyOf(entry: Entry): Entry {
+    return { ...compact(entry, this.#store.shape.maxEntryBytes), deadline: entry.deadline };
   }
 
   #stripeOf(key: Key): number {
