@@ -37,6 +37,7 @@ export interface Stamps {
   /**
    * Whether the key has a live entry, which it describes in `sighting`. A value that is read after
    * this call is the entry's for as long as `writes` stands. `use` tells the policy of a use.
+   * A write during the call may make it return false for an entry that is there.
    */
   watch(key: Key, use: boolean): boolean;
   /** Milliseconds, on the cheapest clock that {@link Sighting.Until} allows for. */

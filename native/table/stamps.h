@@ -21,6 +21,10 @@
 
 namespace shmkit::table {
 
+constexpr Stamp kOneWrite = 256;
+
+constexpr uint64_t WritesIn(Stamp stamp) { return stamp / kOneWrite; }
+
 // The stamps of one shard.
 class Stamps {
  public:
@@ -44,8 +48,6 @@ class Stamps {
   }
 
  private:
-  static constexpr Stamp kOneWrite = 256;
-
   static void Advance(Stamp& stamp) {
     Store(stamp, Load(stamp) + kOneWrite);
     OrderAgainstDeath();

@@ -68,6 +68,8 @@ std::optional<Sighting> Table::Watch(const Datum& key, Access access, Reading& s
   // Acquire: whoever sees a write's stamp also sees that the write has begun, and waits for it.
   const Stamp stamp = Load<kAcquire>(word);
   if (!Look(hashed, evicts ? access : Access::kProbe, scratch)) return std::nullopt;
+  // Or the stamp of an entry that has expired could be given the deadline of its successor.
+  if (WritesIn(Load(word)) != WritesIn(stamp)) return std::nullopt;
   // LRU counts no uses, and so wants them all.
   return Sighting{OffsetOf(&word), stamp, scratch.deadline,
                   evicts && scratch.uses < Eviction::kMaxUses};

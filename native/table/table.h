@@ -48,7 +48,8 @@ class Table {
 
   bool Read(const Datum& key, Access access, Reading& out);
   // Describes a live entry. A value that is read after this holds for as long as the stamp counts
-  // no write. `access` is kProbe or kTouch, and neither is a hit or a miss.
+  // no write. `access` is kProbe or kTouch, and neither is a hit or a miss. It gives nothing if the
+  // stamp counts a write meanwhile.
   std::optional<Sighting> Watch(const Datum& key, Access access, Reading& scratch);
   // Where the tallies and the stamps end in the payload.
   size_t StampsEnd() const { return layout_.first_shard; }
