@@ -9,6 +9,7 @@
 //   apply(model, operation)         makes it on a Map
 //   observe(structure, lane)        the lane's contents, as such a Map
 //   inspect(structure, random)      a read amid the writes, which throws if it sees anything torn
+//   witness(structure, shmkit)      optional: gives a check that the survivor makes at each step
 //   capacity(structure)             how much the empty structure takes; leaves it empty
 //   drain(structure)                empties a structure that has no keys
 //   lossy                           whether entries may vanish
@@ -35,10 +36,12 @@ class ModelRun extends Run {
   #capacity;
   #emptyBytes;
 
-  static stepper(scenario, structure, { lane, random, seed }) {
+  static stepper(scenario, structure, { shmkit, lane, random, seed }) {
+    const witness = lane === SURVIVOR ? scenario.witness?.(structure, shmkit) : undefined;
     return (step) => {
       scenario.perform(structure, operationAt(scenario, seed, lane, step));
       if (lane === SURVIVOR || step % 32 === 0) scenario.inspect(structure, random);
+      witness?.();
       return true;
     };
   }

@@ -2,6 +2,7 @@
 const { deleteEach, range } = require('../support/fill');
 const { stampedValue, stampOf } = require('../support/stamped');
 const { LANES } = require('./board');
+const { keptValuesWitness } = require('./kept-values');
 const { ModelRun } = require('./model-run');
 
 const HOUR = 3_600_000;
@@ -65,6 +66,7 @@ function tableScenario({ kind, options, keys, mix, lossy = false }) {
     options,
     lossy,
     capacity,
+    witness: kind === 'SortedMap' ? undefined : keptValuesWitness(keys),
     probe: (map) => range(12, (key) => map.delete(`absent${key}`)),
     operation(random, lane, stamp) {
       const method = random.pick(methods);

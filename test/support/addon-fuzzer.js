@@ -100,6 +100,10 @@ function tour(shmkit, round) {
   const sorted = new shmkit.SortedMap({ maxBytes: '64KB' });
   kept.push(sorted);
   sorted.set('key', Buffer.from('bytes')).first();
+  const cache = new shmkit.SharedCache({ maxBytes: '64KB', ttl: 60_000 });
+  kept.push(cache);
+  cache.set('key', 'read often enough to be kept');
+  range(8, () => cache.get('key'));
   const { STRUCTURES } = require('./structures');
   for (const [kind, { options, uses, write }] of Object.entries(STRUCTURES)) {
     for (const name of [undefined, `${kind}-${round}`]) {
@@ -145,6 +149,8 @@ function fuzzAddon(binary, seed, rounds) {
       attempt(() => exported.tableScanWithTtls(table, 0, [], []));
       attempt(() => exported.tablePutUntil(table, 'k', 0, 'v', exported.tableNow() + 5, 0));
     }
+    // Only participants past the first few count their hits in the addon.
+    for (const [table] of recorded.get('tableStamps')) attempt(() => exported.tableCountHit(table));
     exported.segmentProbeFile(process.env.SHMKIT_DIR, `Counter-${round}`);
     exported.segmentRemoveFile(process.env.SHMKIT_DIR, `Counter-${round}`, 1);
     for (let i = 0; i < 1000; i++) {

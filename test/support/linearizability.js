@@ -40,6 +40,7 @@ function stepMapKey(state, { method, args: [first, second] = [], result }) {
     has: () => [present, state],
     set: () => [undefined, first],
     delete: () => [present, undefined],
+    clear: () => [undefined, undefined],
     take: () => [state, undefined],
     setIfAbsent: () => [!present, present ? state : first],
     replace: () => [present, present ? first : state],

@@ -2,6 +2,8 @@
 const assert = require('node:assert/strict');
 const { isDeepStrictEqual } = require('node:util');
 const { Shard } = require('../../../dist/backend/js/table/shard');
+const { ONE_WRITE } = require('../../../dist/backend/stamps');
+const { keepEntries, stampOf, writesOf } = require('./kept');
 const { bufferOf, storeImages } = require('./store-images');
 const { contents, createTable, fill, joinTable } = require('./tables');
 const { validate } = require('./validate');
@@ -49,17 +51,36 @@ function assertEvictedAtMost([state], [before], [after]) {
   for (const key of after.keys()) assert.ok(state.has(key) || !before.has(key) || key === 'large');
 }
 
+/** Returns how many writes each stamp has counted. */
+function assertNoneWentBack(earlier, table) {
+  const writes = writesOf(table);
+  assert.ok(
+    earlier.every((count, i) => count <= writes[i]),
+    'A stamp went back',
+  );
+  return writes;
+}
+
 function checkEveryStore(subject, write, assertAllowed) {
   const before = stateOf(subject.table);
   const images = imagesDuring(subject, () => write(subject));
   const after = stateOf(revive(images.at(-1), subject.shape).table);
   expect(images.length).toBeGreaterThan(2);
 
+  const kept = keepEntries(revive(images[0], subject.shape).table);
+  let writes = [];
+
   for (const image of images) {
     const survivor = revive(image, subject.shape);
+    writes = assertNoneWentBack(writes, survivor.table);
+    // These are given out with no lock and so no repair, whatever other shards show by then.
+    const trusted = kept.filter(({ at, stamp }) => stampOf(survivor.table, at) === stamp);
     const repair = imagesDuring(survivor, () => survivor.table.size());
     const { table } = revive(repair.at(-1), subject.shape);
     validate(table);
+    assertNoneWentBack(writes, table);
+    const now = new Map(keepEntries(table).map(({ key, entry }) => [key, entry]));
+    for (const { key, entry } of trusted) assert.deepEqual(now.get(key), entry);
     assertAllowed(stateOf(table), before, after);
     // Wherever repair is stopped, repairing again ends in the same entries and the same heap.
     const whole = repair.at(-1);
@@ -152,6 +173,19 @@ describe('a full map is as before or as after', () => {
     const write = ({ set }) => expect(set('new', text(900))).toBe(true);
     checkEveryStore(withExpired(full({})), write, assertBeforeOrAfter);
   });
+});
+
+test('a carry into the high word of a stamp brings no earlier stamp back', () => {
+  const subject = createTable();
+  subject.set('key', 'old');
+  const [{ at, stamp }] = keepEntries(subject.table);
+  expect(stamp).toBe(0);
+  // As after 2 ** 24 - 1 writes.
+  subject.table.stamps().words[at] = -ONE_WRITE;
+  const images = imagesDuring(subject, () => subject.set('key', 'new'));
+  const stamps = images.map((image) => stampOf(revive(image, subject.shape).table, at));
+  expect(stamps).not.toContain(stamp);
+  expect(stamps.at(-1)).toBe(2 ** 24);
 });
 
 test('a clear empties all shards or none', () => {

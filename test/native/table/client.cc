@@ -20,6 +20,15 @@ std::optional<std::string> Client::Get(const std::string& key, Access access) {
   return TextOf(reading_);
 }
 
+std::optional<Sighting> Client::Watch(const std::string& key, Access access) {
+  return table.Watch(DatumOf(key), access, reading_);
+}
+
+bool Client::Stands(const Sighting& sighting) const {
+  const Stamp now = Load<kAcquire>(segment->payload().At<Stamp>(sighting.stamp_offset));
+  return WritesIn(now) == WritesIn(sighting.stamp);
+}
+
 std::optional<std::string> Client::Take(const std::string& key) {
   if (!table.Remove(DatumOf(key), &reading_)) return std::nullopt;
   return TextOf(reading_);

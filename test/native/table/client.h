@@ -51,6 +51,9 @@ class Client {
   Outcome Put(const std::string& key, const std::string& value, Deadline deadline = kNever,
               Condition condition = Condition::kAlways);
   std::optional<std::string> Get(const std::string& key, Access access = Access::kUse);
+  std::optional<Sighting> Watch(const std::string& key, Access access = Access::kProbe);
+  // Whether the stamp has counted no write since.
+  bool Stands(const Sighting& sighting) const;
   std::optional<std::string> Take(const std::string& key);
   bool Remove(const std::string& key);
   Outcome Increment(const std::string& key, double amount);

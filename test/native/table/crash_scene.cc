@@ -1,5 +1,7 @@
 #include "table/crash_scene.h"
 
+#include <algorithm>
+#include <functional>
 #include <set>
 
 #include "support/deaths.h"
@@ -22,13 +24,43 @@ bool AreEqual(const Stored* a, const Stored* b) {
          a->traits.value_form == b->traits.value_form;
 }
 
+// How many writes each stamp has counted.
+std::vector<uint64_t> CountWrites(const Arena& arena, const Shape& shape) {
+  const Layout layout(arena.payload().size(), shape);
+  std::vector<uint64_t> writes;
+  for (size_t at = layout.StampsOffset(0); at < layout.first_shard; at += sizeof(Stamp)) {
+    writes.push_back(WritesIn(arena.payload().At<Stamp>(at)));
+  }
+  return writes;
+}
+
+void EnsureNoneWentBack(const std::vector<uint64_t>& earlier, const std::vector<uint64_t>& later) {
+  Ensure(std::equal(earlier.begin(), earlier.end(), later.begin(), std::less_equal<>()),
+         "a stamp never goes back");
+}
+
+// What a reader keeps of an entry.
+struct Kept {
+  std::string key;
+  Sighting sighting;
+  std::string value;
+};
+
+void Keep(Client& client, const std::string& key, std::vector<Kept>& kept) {
+  const auto sighting = client.Watch(key);
+  if (sighting) kept.push_back({key, *sighting, client.Get(key, Access::kPeek).value()});
+}
+
 // Examines what the dead left of one write.
 class Survivor {
  public:
+  // The arena holds the table as it was before the write.
   Survivor(const Arena& arena, const Shape& shape, const Census& before, const Census& after)
       : arena_(arena), shape_(shape), before_(before), after_(after) {
     for (const auto& entry : before.entries) keys_.insert(entry.first);
     for (const auto& entry : after.entries) keys_.insert(entry.first);
+    Client reader(arena.memory(), shape, 0);
+    for (const std::string& key : keys_) Keep(reader, key, kept_);
   }
 
   // With no patience at all: a dead holder's lock must be taken at the first look.
@@ -37,10 +69,24 @@ class Survivor {
   Survived Examine() {
     Client client(arena_.memory(), shape_, 0);
     const auto glimpses = ReadWithoutLocks(*client.segment);
+    const std::vector<uint64_t> writes = CountWrites(arena_, shape_);
+    // These are given out with no lock and so no repair, whatever other shards show by then.
+    std::vector<Kept> trusted;
+    for (const Kept& kept : kept_) {
+      if (client.Stands(kept.sighting)) trusted.push_back(kept);
+    }
     // Any shard may be the first to be repaired.
     client.table.SetDeadline(DatumOf("absent" + std::to_string(examined_++)), kNever);
+    if (!kept_.empty()) Keep(client, kept_[examined_ % kept_.size()].key, trusted);
     client.table.Size();
     const Census now = ValidateTable(arena_.memory(), shape_);
+    EnsureNoneWentBack(writes, CountWrites(arena_, shape_));
+    for (const Kept& kept : trusted) {
+      const Stored* stored = Find(now, kept.key);
+      Ensure(stored != nullptr && stored->value == kept.value &&
+                 stored->deadline == kept.sighting.deadline,
+             "an entry whose stamp stands is as the reader kept it");
+    }
     for (const auto& [key, value] : glimpses) {
       const Stored* stored = Find(now, *key);
       Ensure(stored == nullptr ? !value : value == stored->value,
@@ -95,6 +141,7 @@ class Survivor {
   const Census& before_;
   const Census& after_;
   std::set<std::string> keys_;
+  std::vector<Kept> kept_;
   size_t examined_ = 0;
 };
 
@@ -109,6 +156,13 @@ void CrashScene::DieThroughout(const std::function<void()>& write) {
   after = Survey();
   // On a copy, so that the victim can go on to another write.
   Arena copy(SmallPayload(shape_));
+  std::vector<uint64_t> writes;
+  for (const Image& image : images) {
+    copy.RestoreAfterDeath(image);
+    const std::vector<uint64_t> earlier = std::exchange(writes, CountWrites(copy, shape_));
+    EnsureNoneWentBack(earlier, writes);
+  }
+  copy.RestoreAfterDeath(images.front());
   Survivor survivor(copy, shape_, before, after);
   CheckEveryDeath(copy, images, {[&] { survivor.Repair(); }, [&] { return survivor.Examine(); }});
 }

@@ -208,6 +208,16 @@ TEST_CASE("death in counting a use") {
   });
 }
 
+TEST_CASE("death in aging an entry whose count of uses is full") {
+  Play(ShapeOf(Policy::kS3Fifo, 1, 4), [](CrashScene& s, Client& client) {
+    PutKeys(client, 4);
+    for (int use = 0; use < Eviction::kMaxUses; use++) client.Get(Key(0));
+    s.DieThroughout([&] { client.Put("new", ""); });
+    CHECK(int{s.before[Key(0)].traits.uses} == Eviction::kMaxUses);
+    CHECK(int{s.after[Key(0)].traits.uses} == 0);
+  });
+}
+
 TEST_CASE("death in keeping to max across shards") {
   Play(ShapeOf(Policy::kLru, 2, 4), [](CrashScene& s, Client& client) {
     std::array<std::vector<std::string>, 2> keys;

@@ -44,6 +44,12 @@ void Operate(Client& client, Random& random, bool takes_removals) {
     case 10:
       client.Get(key);
       break;
+    case 11:
+      if (const auto seen = client.Watch(key, random.OneIn(2) ? Access::kTouch : Access::kProbe)) {
+        Ensure(seen->stamp_offset + sizeof(Stamp) <= client.table.StampsEnd(),
+               "a stamp is in view");
+      }
+      break;
     default:
       client.Put(key, value);
   }
@@ -54,6 +60,8 @@ void Scribble(Region payload, const Shape& shape, Random& random) {
   const Layout layout(payload.size(), shape);
   const auto pick = [&]() -> uint32_t& {
     if (random.OneIn(30)) return payload.At<uint32_t>(random.Below(sizeof(TableState) / 4) * 4);
+    // The tallies and the stamps too.
+    if (random.OneIn(30)) return payload.At<uint32_t>(random.Below(layout.first_shard / 4) * 4);
     const size_t shard = layout.ShardOffset(static_cast<uint32_t>(random.Below(shape.shards)));
     const size_t span = random.OneIn(3) ? offsetof(ShardState, heap) + 64 : layout.shard_bytes;
     return payload.At<uint32_t>(shard + random.Below(span / 4) * 4);

@@ -91,7 +91,7 @@ TEST_CASE("a live holder makes a write time out and lets a read through") {
   shard.Lock(0);
   CHECK(FailureOf([&] { client.Put("key", "new"); }) == Code::kTimeout);
   CHECK(client.Get("key") == "old");
-  shard.BeginWrite();
+  shard.BeginClear();
   CHECK(FailureOf([&] { client.Get("key"); }) == Code::kTimeout);
   CHECK(client.table.Stats().size == 1);
   holder.Leave();
