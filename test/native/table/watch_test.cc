@@ -29,6 +29,12 @@ void WriteVersion(Client& client, const std::string& key, uint64_t version, Rand
   }
 }
 
+// So that a writer whose check fails does not leave the readers running.
+struct SetOnExit {
+  ~SetOnExit() { flag = true; }
+  std::atomic<bool>& flag;
+};
+
 struct Kept {
   std::optional<Sighting> sighting;
   uint64_t version = 0;
@@ -66,6 +72,7 @@ TEST_CASE("a value kept beside racing writes is never stale") {
       Random random(thread);
       std::array<Kept, kKeys> kept;
       if (thread == 0) {
+        const SetOnExit finish{done};
         for (uint64_t version = 1; version <= kWrites; version++) {
           const size_t key = random.Below(kKeys);
           WriteVersion(client, Key(key), version, random);
@@ -74,7 +81,6 @@ TEST_CASE("a value kept beside racing writes is never stale") {
           // one.
           ReadKept(client, Key(key), kept[key], version, false);
         }
-        done = true;
         return;
       }
       // Goes on for a while after the writer, in case that had the only core.
