@@ -3,7 +3,7 @@ import { isUint8Array } from 'node:util/types';
 import { ShmkitError } from '../backend/errors';
 import type { Payload } from '../backend/table';
 import { wrongType } from '../core/checks';
-import { BEYOND_LATIN1 } from '../core/stored-bytes';
+import { findWide } from '../core/stored-bytes';
 import type { Codec, CodecOptions } from './options';
 import { structuredClones } from './release-1';
 import { Tag } from './tags';
@@ -44,8 +44,9 @@ export class ValueCodec<V> {
   /** May run user code. The payload may be the caller's own bytes. */
   encode(value: V): Payload {
     if (typeof value === 'string' && this.#custom === undefined) {
-      const isPlain = value.length < MIN_PACKED_TEXT || !BEYOND_LATIN1.test(value);
-      if (isPlain) return this.#tagged(Tag.Plain, value);
+      const firstWide = value.length < MIN_PACKED_TEXT ? -1 : findWide(value, 0);
+      const packed = firstWide < 0 ? undefined : objectForms().encodeText(value, firstWide);
+      return packed === undefined ? this.#tagged(Tag.Plain, value) : this.#tagged(Tag.Text, packed);
     }
     return this.#encodeOther(value, false);
   }
@@ -123,10 +124,8 @@ export class ValueCodec<V> {
       throw wrongType('the result of codec.encode', 'a string or Uint8Array', stored);
     }
     switch (typeof value) {
-      case 'string': {
-        const packed = isCompatible ? undefined : objectForms().encodeText(value);
-        return this.#tagged(packed === undefined ? Tag.Plain : Tag.Text, packed ?? value);
-      }
+      case 'string':
+        return this.#tagged(Tag.Plain, value);
       case 'number':
         // NaN has many bit patterns, and a swap compares stored bytes with ones that were read.
         return this.#tagged(Tag.Plain, Number.isNaN(value) ? NaN : value);

@@ -10,7 +10,7 @@ import { encodeAsRelease1 } from './release-1';
 import { Tag, type Tagged } from './tags';
 import { damaged } from './tokens';
 import type { UserTypes } from './user-types';
-import { findWide, packText, unpackText } from './wide-text';
+import { packText, unpackText } from './wide-text';
 
 /** With `isCompatible`, it gives a form that release 1 reads, unless that would lose an instance. */
 export function encodeObject(
@@ -54,9 +54,9 @@ export function outlineObject(payload: Payload, types: UserTypes | undefined): u
 }
 
 /** Packs a string that is not Latin-1, unless two bytes a character is as small. */
-export function encodeText(text: string): string | undefined {
-  if (text.length * 2 > MAX_PACKED_BYTES) return undefined;
-  const packed = packText(text, findWide(text, 0));
+export function encodeText(text: string, firstWide: number): string | undefined {
+  if (text.length * 4 > MAX_PACKED_BYTES) return undefined;
+  const packed = packText(text, firstWide);
   return packed.length < text.length * 2 ? packed : undefined;
 }
 

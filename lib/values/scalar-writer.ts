@@ -4,9 +4,10 @@
 // to compare would cost more than all the rest, so the writer counts the least that it has saved on
 // each. In JSON, each value is reckoned with the comma or bracket after it.
 
+import { findWide } from '../core/stored-bytes';
 import { ByteWriter, MAX_LOOPED, MAX_PACKED_BYTES, Overflow, varint } from './bytes';
 import { SCALES, Token } from './tokens';
-import { findWide, packText } from './wide-text';
+import { packText } from './wide-text';
 
 const MAX_PLACES = SCALES.length - 1;
 const MAX_DIGITS = 2 ** 31 - 1;

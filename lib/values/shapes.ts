@@ -2,8 +2,9 @@
 // and compiles an object literal for one that keeps coming, which V8 fills far sooner than it adds
 // properties one by one. Nothing stored depends on what a thread remembers.
 
+import { findWide } from '../core/stored-bytes';
 import { ByteReader, detached, varint } from './bytes';
-import { findWide, packText, unpackText } from './wide-text';
+import { packText, unpackText } from './wide-text';
 
 /** Gives an object's values in turn. */
 export interface ValueSource {

@@ -1,6 +1,7 @@
 // Packs text that is not all Latin-1 into a string of one byte a character.
 
-import { ByteReader, MAX_PACKED_BYTES, Overflow, varint } from './bytes';
+import { findWide } from '../core/stored-bytes';
+import { ByteReader, ByteWriter } from './bytes';
 import { damaged } from './tokens';
 
 /** The first byte. A stored format: add to these, and never change one. */
@@ -14,57 +15,74 @@ const enum Packing {
 /** Runs are far quicker to read than UTF-8 while they are this long on average. */
 const LONG_RUN = 64;
 
-const WIDE_UNIT = /[\u0100-\uffff]/g;
-const LONE_SURROGATE = /\p{Surrogate}/u;
-
 const SCRATCH_BYTES = 64 * 1024;
 let scratch: Buffer | undefined;
 
-/** Where the first unit beyond Latin-1 is, at or after `from`, or -1. */
-export function findWide(text: string, from: number): number {
-  WIDE_UNIT.lastIndex = from;
-  return WIDE_UNIT.test(text) ? WIDE_UNIT.lastIndex - 1 : -1;
-}
-
-function transcode(text: string, bytes: number, from: BufferEncoding, to: BufferEncoding): string {
-  if (bytes > MAX_PACKED_BYTES) throw new Overflow();
+function decodeAs(encoding: BufferEncoding, bytes: string): string {
   const buffer =
-    bytes > SCRATCH_BYTES
-      ? Buffer.allocUnsafeSlow(bytes)
+    bytes.length > SCRATCH_BYTES
+      ? Buffer.allocUnsafeSlow(bytes.length)
       : (scratch ??= Buffer.allocUnsafeSlow(SCRATCH_BYTES));
-  return buffer.toString(to, 0, buffer.write(text, 0, bytes, from));
+  return buffer.toString(encoding, 0, buffer.write(bytes, 'latin1'));
 }
 
-/** Gives up at a wide unit that comes after more than `spare` others and one in each `run`. */
-function packRuns(text: string, first: number, spare: number, run: number): string | undefined {
-  let packed = String.fromCharCode(Packing.Runs);
-  let from = 0;
-  for (let at = first, count = 0; at >= 0; at = findWide(text, from)) {
-    if (count++ > spare + at / run) return undefined;
-    const unit = text.charCodeAt(at);
-    packed += varint(at - from) + text.slice(from, at) + String.fromCharCode(unit & 255, unit >> 8);
-    from = at + 1;
+class TextWriter extends ByteWriter {
+  pack(text: string, first: number): string {
+    try {
+      const limit = text.length * 2;
+      if (!this.#runs(text, first, LONG_RUN)) {
+        if (text.isWellFormed()) this.#encoded(Packing.Utf8, text, 'utf8');
+        else this.#runs(text, first, 1);
+      }
+      if (this.at > limit) this.#encoded(Packing.Utf16, text, 'utf16le');
+      return this.written();
+    } finally {
+      this.clear();
+    }
   }
-  return packed + varint(text.length - from) + text.slice(from);
+
+  /** Gives up once the runs are shorter than `least` on average, with some grace at the start. */
+  #runs(text: string, first: number, least: number): boolean {
+    const grace = text.length >> 10;
+    this.at = 0;
+    this.byte(Packing.Runs);
+    let from = 0;
+    for (let wide = first, count = 0; wide >= 0; wide = findWide(text, from)) {
+      if (count++ > grace + wide / least) return false;
+      this.#run(text.slice(from, wide));
+      const unit = text.charCodeAt(wide);
+      this.byte(unit);
+      this.byte(unit >> 8);
+      from = wide + 1;
+    }
+    this.#run(text.slice(from));
+    return true;
+  }
+
+  #run(run: string): void {
+    this.reserve(run.length + 8);
+    this.varint(run.length);
+    this.latin1(run);
+  }
+
+  /** UTF-8 is cut short where it has become longer than UTF-16, which then takes its place. */
+  #encoded(packing: Packing, text: string, encoding: BufferEncoding): void {
+    const room = text.length * 2 + 4;
+    this.at = 0;
+    this.reserve(1 + room);
+    this.byte(packing);
+    this.at += this.buffer.write(text, 1, room, encoding);
+  }
 }
+
+let writer: TextWriter | undefined;
 
 /**
  * `first` is where the first unit beyond Latin-1 is. The result is at most one byte longer than
  * UTF-16.
  */
 export function packText(text: string, first: number): string {
-  const utf16Bytes = text.length * 2;
-  let packed = packRuns(text, first, text.length >> 10, LONG_RUN);
-  if (packed === undefined) {
-    const utf8Bytes = Buffer.byteLength(text);
-    if (utf8Bytes < utf16Bytes) {
-      packed = LONE_SURROGATE.test(text)
-        ? packRuns(text, first, Infinity, 1)
-        : String.fromCharCode(Packing.Utf8) + transcode(text, utf8Bytes, 'utf8', 'latin1');
-    }
-  }
-  if (packed !== undefined && packed.length <= utf16Bytes) return packed;
-  return String.fromCharCode(Packing.Utf16) + transcode(text, utf16Bytes, 'utf16le', 'latin1');
+  return (writer ??= new TextWriter()).pack(text, first);
 }
 
 /** The reverse of {@link packText}. */
@@ -80,7 +98,7 @@ export function unpackText(packed: string): string {
     return text;
   }
   const { left } = reader;
-  if (packing === Packing.Utf8) return transcode(reader.slice(left), left, 'latin1', 'utf8');
+  if (packing === Packing.Utf8) return decodeAs('utf8', reader.slice(left));
   if (packing !== Packing.Utf16 || left % 2 !== 0) throw damaged();
-  return transcode(reader.slice(left), left, 'latin1', 'utf16le');
+  return decodeAs('utf16le', reader.slice(left));
 }
