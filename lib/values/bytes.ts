@@ -87,7 +87,7 @@ export class ByteReader {
 /** The longest string that V8 makes, less room for what goes before a value. */
 export const MAX_PACKED_BYTES = 2 ** 29 - 64;
 
-/** Thrown by a writer that would pass {@link MAX_PACKED_BYTES}. */
+/** Thrown by a writer that would pass {@link MAX_PACKED_BYTES}, or has run out of stack. */
 export class Overflow extends Error {}
 
 const FIRST_BYTES = 16 * 1024;

@@ -10,7 +10,7 @@ import { Tag } from './tags';
 import { UserTypes } from './user-types';
 
 /** A shorter string is stored as it is: looking for wide characters would slow every `set`. */
-const MIN_PACKED_TEXT = 32;
+const MIN_PACKED_TEXT = 128;
 
 let objects: typeof import('./objects') | undefined;
 

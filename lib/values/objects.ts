@@ -31,9 +31,10 @@ export function encodeObject(
   }
   const { payload, errorCodes } = packed;
   if (packed.hasUserClass) return { tag: Tag.PackedWithTypes, payload };
-  if (!packed.hasWebClass && (isCompatible || !packed.isSmallest)) {
+  const needsFormer = isCompatible || packed.isDeep;
+  if (!packed.hasWebClass && (needsFormer || !packed.isSmallest)) {
     const former = encodeAsRelease1(value, errorCodes);
-    if (isCompatible || storedBytes(former.payload) < payload.length) return former;
+    if (needsFormer || storedBytes(former.payload) < payload.length) return former;
   }
   return { tag: Tag.Packed, payload };
 }

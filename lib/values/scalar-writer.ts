@@ -12,7 +12,7 @@ import { packText } from './wide-text';
 const MAX_PLACES = SCALES.length - 1;
 const MAX_DIGITS = 2 ** 31 - 1;
 
-/** The encoder's lower half. Its caller reserves room for a token and a number. */
+/** The encoder's lowest part. Its caller reserves room for a token and a number. */
 export class ScalarWriter extends ByteWriter {
   /** The least that has been saved on both forms, and what more on each. */
   protected saved = 0;

@@ -56,6 +56,8 @@ export class Shape {
   readonly weight: number;
   /** The next in its bucket. */
   next: Shape | undefined = undefined;
+  /** The shape that came next when this was last encoded. */
+  follower: Shape | undefined = undefined;
   /** Whether it has been looked up since it was made, or since the last sweep. */
   isWanted = false;
   /** The encoder's notes: the payload that last listed these names, and as which of its shapes. */
@@ -172,7 +174,7 @@ function sweep(): void {
     buckets[i] = undefined;
     while (shape !== undefined) {
       const { next } = shape;
-      shape.next = undefined;
+      shape.next = shape.follower = undefined;
       if (shape.isWanted && totalWeight + shape.weight <= MAX_WEIGHT / 2) link(shape);
       shape.isWanted = false;
       shape = next;
@@ -215,6 +217,19 @@ export function shapeOf(names: readonly string[]): Shape {
     }
   }
   return remember(new Shape(names, hash, undefined));
+}
+
+/** As {@link shapeOf}, and quicker if the same shape came after `previous` the last time. */
+export function shapeAfter(previous: Shape | undefined, names: readonly string[]): Shape {
+  const guess = previous?.follower;
+  if (guess !== undefined && sameNames(guess.names, names)) {
+    guess.isWanted = true;
+    return guess;
+  }
+  const shape = shapeOf(names);
+  // Only a shape that has been found again is sure to be in a bucket, where a sweep unchains it.
+  if (previous?.isWanted && shape.isWanted) previous.follower = shape;
+  return shape;
 }
 
 /** The shape that a payload lists. A wrong hash costs only time. */
