@@ -12,10 +12,10 @@ import { UserTypes } from './user-types';
 /** A shorter string is stored as it is: looking for wide characters would slow every `set`. */
 const MIN_PACKED_TEXT = 128;
 
-let objects: typeof import('./objects') | undefined;
+let objects: typeof import('./packed/objects') | undefined;
 
-function objectForms(): typeof import('./objects') {
-  return (objects ??= require('./objects') as typeof import('./objects'));
+function objectForms(): typeof import('./packed/objects') {
+  return (objects ??= require('./packed/objects') as typeof import('./packed/objects'));
 }
 
 /** Turns values into the `(tag, payload)` pairs that backends store, and back. */

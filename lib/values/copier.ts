@@ -4,7 +4,13 @@
 import { isDate, isUint8Array } from 'node:util/types';
 import { freezeData, isPlainObject } from './deep-freeze';
 import type { TypeCodec } from './options';
-import { shapeOf } from './shapes';
+
+let shapesModule: typeof import('./packed/shapes') | undefined;
+
+/** Loaded on first need, so that a program which stores only strings never loads it. */
+function shapes(): typeof import('./packed/shapes') {
+  return (shapesModule ??= require('./packed/shapes') as typeof import('./packed/shapes'));
+}
 
 /** Gives a value that shares nothing changeable with those that it gave before. */
 export interface Copier {
@@ -89,7 +95,7 @@ function plan(value: unknown, frozen: boolean, depth: number): unknown {
     if (parts[i] instanceof Plan) nested.push(i);
   }
   if (frozen && nested.length === 0) return Object.freeze(value);
-  const shape = isArray ? undefined : shapeOf(Object.keys(value));
+  const shape = isArray ? undefined : shapes().shapeOf(Object.keys(value));
   // The slice has no spare capacity.
   const kept = nested.length > 0 ? nested.slice() : NONE;
   return new Plan(isArray ? Kind.Array : Kind.Object, parts, kept, shape, frozen);

@@ -16,9 +16,9 @@ export const enum Tag {
   Serialized = 7,
   /** Whatever a user's codec returned. */
   Custom = 8,
-  /** A string that is not Latin-1, as wide-text.ts packs it. */
+  /** A string that is not Latin-1, as packed/wide-text.ts packs it. */
   Text = 9,
-  /** An object, as tokens.ts describes it. */
+  /** An object, as packed/tokens.ts describes it. */
   Packed = 10,
   /** The same, with an instance of one of the user's `types` in it. */
   PackedWithTypes = 11,

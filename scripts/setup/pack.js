@@ -32,6 +32,7 @@ const dist = (/** @type {string} */ file) => path.join(ROOT, 'dist', file);
 /** @param {string} id A module's path in dist/, without its extension. */
 function partOf(id) {
   if (id.startsWith('backend/js/')) return 'fallback';
+  if (id.startsWith('values/packed/')) return 'packed';
   return id.includes('/') ? id.split('/')[0] : 'backend';
 }
 

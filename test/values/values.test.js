@@ -8,27 +8,23 @@ beforeEach(() => (map = track(new SharedMap({ maxBytes: '1MB' }))));
 const roundTrip = (value) => map.set('key', value).get('key');
 
 // These two run in a thread: inside Jest's sandbox, structuredClone gives another realm's objects.
-test('random values come back as structuredClone gives them', async () => {
+test('random values come back as structuredClone gives them, cold and warm', async () => {
   const runs = await run('thread', ({ shmkit }) => {
     const assert = require('node:assert');
     const fc = require('fast-check');
-    const { anyString } = require('./support/arbitraries');
-    const map = new shmkit.SharedMap({ maxBytes: '1MB' });
-    const scalars = [anyString, fc.double(), fc.integer(), fc.boolean(), fc.constant(null)];
-    const key = fc.oneof(anyString, fc.constantFrom('__proto__', 'toJSON', 'length', '0'));
-    const anything = fc.anything({
-      key,
-      values: [...scalars, fc.constant(undefined), fc.date({ noInvalidDate: true })],
-      maxDepth: 3,
-      ...{ withBigInt: true, withBoxedValues: true, withMap: true, withSet: true },
-      ...{ withNullPrototype: true, withSparseArray: true, withTypedArray: true },
-    });
-    const value = fc.oneof(anything, fc.anything({ key, values: scalars }), fc.jsonValue());
+    const { inspect } = require('node:util');
+    const map = new shmkit.SharedMap({ maxBytes: '8MB' });
     let runs = 0;
-    const property = fc.property(value, (value) => {
-      fc.pre(value !== undefined);
-      assert.deepStrictEqual(map.set('key', value).get('key'), structuredClone(value));
-      runs++;
+    const property = fc.property(require('./values/samples').anyValue, (value) => {
+      const expected = structuredClone(value);
+      const cold = map.set('key', value).get('key');
+      // Enough to compile its shapes.
+      if (runs++ % 10 === 0) for (let i = 0; i < 30; i++) map.set('key', value).get('key');
+      for (const copy of [cold, map.get('key')]) {
+        assert.deepStrictEqual(copy, expected);
+        // This shows the order of properties too.
+        assert.strictEqual(inspect(copy, { depth: 9 }), inspect(expected, { depth: 9 }));
+      }
     });
     fc.assert(property, { seed: 2, numRuns: 1000 });
     return runs;
@@ -99,6 +95,44 @@ test('an object that appears twice in a value is still one object', () => {
   const part = { a: 1 };
   const copy = roundTrip([part, part]);
   expect(copy[0]).toBe(copy[1]);
+  const parts = Array.from({ length: 300 }, (_, i) => [{ i }, new Date(i), Buffer.of(i)][i % 3]);
+  const [first, second] = roundTrip([parts, parts.toReversed()]);
+  expect(first.filter((each, i) => each === second[299 - i])).toHaveLength(300);
+});
+
+test('bytes inside an object have memory of their own', () => {
+  const { a, b } = roundTrip({ a: Buffer.from('abc'), b: Float64Array.of(1, 2).subarray(1) });
+  expect([a.buffer.byteLength, b.buffer.byteLength, a.toString(), b[0]]).toEqual([3, 8, 'abc', 2]);
+});
+
+test('a getter runs once, and may delete a later property', () => {
+  let calls = 0;
+  const counted = {
+    get a() {
+      return ++calls;
+    },
+    at: new Date(0),
+  };
+  expect([roundTrip(counted).a, calls]).toEqual([1, 1]);
+  expect(
+    Object.keys(
+      roundTrip({
+        get a() {
+          return delete this.b;
+        },
+        b: 1,
+        c: 2,
+      }),
+    ),
+  ).toEqual(['a', 'c']);
+});
+
+test('a value may be 1,500 levels deep', () => {
+  let value = 'end';
+  for (let i = 0; i < 1500; i++) value = i % 2 ? [value] : new Map([[0, value]]);
+  value = roundTrip(value);
+  for (let i = 0; i < 1500; i++) value = [...value.values()][0];
+  expect(value).toBe('end');
 });
 
 test('a getter in a value may use the map', () => {

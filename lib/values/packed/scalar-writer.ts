@@ -4,7 +4,7 @@
 // to compare would cost more than all the rest, so the writer counts the least that it has saved on
 // each. In JSON, each value is reckoned with the comma or bracket after it.
 
-import { findWide } from '../core/stored-bytes';
+import { findWide } from '../../core/stored-bytes';
 import { ByteWriter, MAX_LOOPED, MAX_PACKED_BYTES, Overflow, varint } from './bytes';
 import { SCALES, Token } from './tokens';
 import { packText } from './wide-text';

@@ -1,6 +1,6 @@
 // Packs text that is not all Latin-1 into a string of one byte a character.
 
-import { findWide } from '../core/stored-bytes';
+import { findWide } from '../../core/stored-bytes';
 import { ByteReader, ByteWriter } from './bytes';
 import { damaged } from './tokens';
 

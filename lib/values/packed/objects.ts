@@ -1,15 +1,15 @@
 // Chooses the stored form of an object or a wide string. The codec loads this on first need.
 
-import { ShmkitError } from '../backend/errors';
-import type { Payload } from '../backend/table';
-import { storedBytes } from '../core/stored-bytes';
+import { ShmkitError } from '../../backend/errors';
+import type { Payload } from '../../backend/table';
+import { storedBytes } from '../../core/stored-bytes';
 import { MAX_PACKED_BYTES, Overflow } from './bytes';
 import { unpack, unpackOutline } from './decoder';
 import { pack } from './encoder';
-import { encodeAsRelease1 } from './release-1';
-import { Tag, type Tagged } from './tags';
+import { encodeAsRelease1 } from '../release-1';
+import { Tag, type Tagged } from '../tags';
 import { damaged } from './tokens';
-import type { UserTypes } from './user-types';
+import type { UserTypes } from '../user-types';
 import { packText, unpackText } from './wide-text';
 
 /** With `isCompatible`, it gives a form that release 1 reads, unless that would lose an instance. */

@@ -7,7 +7,7 @@ import { Finding, stepTo } from './findings';
 import { classNameOf } from './instances';
 import { type Shape, shapeAfter } from './shapes';
 import { Token } from './tokens';
-import type { UserType, UserTypes } from './user-types';
+import type { UserType, UserTypes } from '../user-types';
 
 /** A packed value, and what the codec needs to know to choose between it and a former form. */
 export interface Packed {
@@ -161,11 +161,7 @@ class Encoder extends BuiltInWriter {
     if (shape.payload !== this.#serial) {
       shape.payload = this.#serial;
       shape.index = this.#shapeCount++;
-      this.byte(Token.NewShape);
-      this.byte(shape.hash);
-      this.byte(shape.hash >> 8);
-      this.varint(shape.listing.length);
-      this.latin1(shape.listing);
+      this.#newShape(shape);
     } else if (shape.index < Token.ShortArray - Token.EarlyShape) {
       this.byte(Token.EarlyShape + shape.index);
     } else {
@@ -173,6 +169,17 @@ class Encoder extends BuiltInWriter {
       this.varint(shape.index);
     }
     this.saved += (shape.formerBytes ||= formerBytes(shape)) - (this.at - start);
+  }
+
+  #newShape(shape: Shape): void {
+    if (shape.header !== undefined) return this.raw(shape.header);
+    const start = this.at;
+    this.byte(Token.NewShape);
+    this.byte(shape.hash);
+    this.byte(shape.hash >> 8);
+    this.varint(shape.listing.length);
+    this.latin1(shape.listing);
+    if (shape.isWanted) shape.header = new Uint8Array(this.buffer.subarray(start, this.at));
   }
 
   #array(array: unknown[]): void {

@@ -1,13 +1,13 @@
 // Reads a packed value. A payload may come from a file or from Redis, so nothing in it is trusted:
 // no count allocates more than the payload's own length justifies.
 
-import { ShmkitError } from '../backend/errors';
+import { ShmkitError } from '../../backend/errors';
 import { ByteReader, detached } from './bytes';
 import { WEB_CLASSES } from './instances';
-import { structuredClones } from './release-1';
+import { structuredClones } from '../release-1';
 import { defineField, listedShape, type Shape } from './shapes';
 import { damaged, ERROR_CLASSES, ErrorPart, SCALES, Token, VIEW_CLASSES } from './tokens';
-import { UserTypes } from './user-types';
+import { UserTypes } from '../user-types';
 import { unpackText } from './wide-text';
 
 /** A string in a value keeps alive what it was sliced from. It is copied out of a longer text. */

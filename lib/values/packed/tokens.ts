@@ -4,7 +4,7 @@
 //
 //   payload  | Linked? | WideText? | value |
 
-import { ShmkitError } from '../backend/errors';
+import { ShmkitError } from '../../backend/errors';
 
 /** The first byte of a value. A stored format: add to these, and never change one. */
 export const enum Token {

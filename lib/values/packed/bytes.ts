@@ -94,7 +94,7 @@ const FIRST_BYTES = 16 * 1024;
 const MAX_KEPT_BYTES = 1024 * 1024;
 
 /** Up to this length, a loop copies a string sooner than a call into the runtime does. */
-export const MAX_LOOPED = 40;
+export const MAX_LOOPED = 32;
 
 /** Gathers bytes. Only the methods that take a string or bytes make room for themselves. */
 export class ByteWriter {
@@ -141,9 +141,13 @@ export class ByteWriter {
 
   /** Their length, and then the bytes. */
   protected bytes(bytes: Uint8Array): void {
+    this.varint(bytes.length);
+    this.raw(bytes);
+  }
+
+  protected raw(bytes: Uint8Array): void {
     const { length } = bytes;
-    this.reserve(5 + length);
-    this.varint(length);
+    this.reserve(length);
     if (length > 0) this.buffer.set(bytes, this.at);
     this.at += length;
   }

@@ -2,7 +2,7 @@
 // and compiles an object literal for one that keeps coming, which V8 fills far sooner than it adds
 // properties one by one. Nothing stored depends on what a thread remembers.
 
-import { findWide } from '../core/stored-bytes';
+import { findWide } from '../../core/stored-bytes';
 import { ByteReader, detached, varint } from './bytes';
 import { packText, unpackText } from './wide-text';
 
@@ -19,7 +19,7 @@ const MAX_NAMES = 127;
 const MAX_SHAPE_WEIGHT = 16 * 1024;
 
 /** Roughly the bytes of heap that all remembered shapes take, before their compiled code. */
-const MAX_WEIGHT = 2 * 1024 * 1024;
+const MAX_WEIGHT = 3 * 1024 * 1024;
 const BUCKETS = 4096;
 const MAX_CHAIN = 8;
 
@@ -65,6 +65,8 @@ export class Shape {
   index = 0;
   /** The encoder's note of the least that release 1 spent on such an object, or 0. */
   formerBytes = 0;
+  /** The encoder's copy of all that it writes to list these names. */
+  header: Uint8Array | undefined = undefined;
 
   #listing: string | undefined;
   /** Assignment would call an inherited setter such as `__proto__`, or fail on a frozen name. */
@@ -77,10 +79,10 @@ export class Shape {
     this.names = names;
     this.hash = hash;
     this.#listing = listing;
-    let weight = 256;
+    let weight = 512;
     let shadows = false;
     for (const name of names) {
-      weight += 32 + name.length * 3;
+      weight += 32 + name.length * 4;
       shadows ||= name in Object.prototype;
     }
     this.weight = weight;

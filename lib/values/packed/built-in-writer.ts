@@ -1,7 +1,7 @@
 // Writes the objects of a packed value that are more than their fields.
 
 import { isDate, isMap, isNativeError, isSet } from 'node:util/types';
-import { show } from '../core/checks';
+import { show } from '../../core/checks';
 import { Finding } from './findings';
 import {
   classNameOf,
@@ -12,7 +12,7 @@ import {
   WEB_CLASSES,
   webClassOf,
 } from './instances';
-import { structuredClones } from './release-1';
+import { structuredClones } from '../release-1';
 import { ScalarWriter } from './scalar-writer';
 import { ERROR_CLASSES, ErrorPart, Token } from './tokens';
 
