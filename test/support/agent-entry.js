@@ -1,6 +1,7 @@
 // The other end of agent.js: the main module of each thread and process that it starts.
 const { createRequire } = require('node:module');
 const path = require('node:path');
+const { compileFunction } = require('node:vm');
 const { parentPort } = require('node:worker_threads');
 
 const port = parentPort ?? process;
@@ -35,7 +36,7 @@ async function main() {
   const { source, args } = await receive();
   try {
     const testRequire = createRequire(path.join(__dirname, '..', path.sep));
-    const fn = new Function('require', `return (${source})`)(testRequire);
+    const fn = compileFunction(`return (${source})`, ['require'])(testRequire);
     post({ returned: await fn(context, ...args) });
   } catch (error) {
     const { name, code, message, stack } = error;

@@ -135,9 +135,11 @@ class Decoder extends ByteReader {
         return this.#met(construct(() => structuredClones().deserialize(this.bytes())));
       case Token.WebClass: {
         const index = this.byte();
-        return this.#instance(index, (stored) =>
-          construct(() => new globalThis[WEB_CLASSES[index].name](stored as never)),
-        );
+        return this.#instance(index, (stored) => {
+          const webClass = WEB_CLASSES[index];
+          if (!webClass?.accepts(stored)) throw damaged();
+          return construct(() => new globalThis[webClass.name](stored as never));
+        });
       }
       case Token.UserClass: {
         const name = this.#string();

@@ -6,6 +6,19 @@ import { VIEW_CLASSES } from './tokens';
 interface WebClass {
   readonly name: 'URL' | 'URLSearchParams' | 'Headers';
   encode(instance: object): unknown;
+  /** The constructor would also take a sparse array, and go through billions of holes. */
+  accepts(stored: unknown): boolean;
+}
+
+const isText = (stored: unknown): boolean => typeof stored === 'string';
+
+function isPair(stored: unknown): boolean {
+  return Array.isArray(stored) && stored.length === 2 && isText(stored[0]) && isText(stored[1]);
+}
+
+/** Unlike `every`, `findIndex` stops at a hole. */
+function isPairs(stored: unknown): boolean {
+  return Array.isArray(stored) && Array.prototype.findIndex.call(stored, (v) => !isPair(v)) < 0;
 }
 
 /**
@@ -13,9 +26,13 @@ interface WebClass {
  * name, because reading the global `Headers` loads all of `fetch`.
  */
 export const WEB_CLASSES: readonly WebClass[] = [
-  { name: 'URL', encode: (url: URL) => url.href },
-  { name: 'URLSearchParams', encode: (params: URLSearchParams) => params.toString() },
-  { name: 'Headers', encode: (headers: Headers) => [...headers] },
+  { name: 'URL', encode: (url: URL) => url.href, accepts: isText },
+  {
+    name: 'URLSearchParams',
+    encode: (params: URLSearchParams) => params.toString(),
+    accepts: isText,
+  },
+  { name: 'Headers', encode: (headers: Headers) => [...headers], accepts: isPairs },
 ];
 
 function tagOf(value: object): unknown {
