@@ -44,7 +44,7 @@ export class ValueCodec<V> {
   /** May run user code. The payload may be the caller's own bytes. */
   encode(value: V): Payload {
     if (typeof value === 'string' && this.#custom === undefined) {
-      const firstWide = value.length < MIN_PACKED_TEXT ? -1 : findWide(value, 0);
+      const firstWide = value.length < MIN_PACKED_TEXT ? -1 : findWide(value);
       const packed = firstWide < 0 ? undefined : objectForms().encodeText(value, firstWide);
       return packed === undefined ? this.#tagged(Tag.Plain, value) : this.#tagged(Tag.Text, packed);
     }

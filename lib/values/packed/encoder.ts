@@ -79,12 +79,8 @@ class Encoder extends BuiltInWriter {
       this.clear();
       this.#shapeCount = this.#depth = 0;
       this.#listed = [];
-      this.#types =
-        this.#lastShape =
-        this.#indexes =
-        this.#unfinished =
-        this.errorCodes =
-          undefined;
+      if (this.#lastShape?.isSmall === false) this.#lastShape = undefined;
+      this.#types = this.#indexes = this.#unfinished = this.errorCodes = undefined;
       this.#isLinked = this.#isDeep = this.hasWebClass = false;
     }
   }

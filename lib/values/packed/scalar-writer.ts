@@ -97,7 +97,7 @@ export class ScalarWriter extends ByteWriter {
   }
 
   #longString(text: string): void {
-    const firstWide = findWide(text, 0);
+    const firstWide = findWide(text);
     if (firstWide >= 0) return this.#wideString(text, firstWide);
     if (text.length < Token.SmallInteger) this.byte(Token.ShortString + text.length);
     else this.#stringHeader(Token.String, text.length);

@@ -70,7 +70,7 @@ export class Shape {
 
   #listing: string | undefined;
   /** Assignment would call an inherited setter such as `__proto__`, or fail on a frozen name. */
-  readonly #shadows: boolean;
+  #shadows: boolean | undefined = undefined;
   #uses = 0;
   #make: ((values: readonly unknown[], at: number) => object) | undefined = undefined;
   #read: ((source: ValueSource) => object) | undefined = undefined;
@@ -80,13 +80,8 @@ export class Shape {
     this.hash = hash;
     this.#listing = listing;
     let weight = 512;
-    let shadows = false;
-    for (const name of names) {
-      weight += 32 + name.length * 4;
-      shadows ||= name in Object.prototype;
-    }
+    for (const name of names) weight += 32 + name.length * 4;
     this.weight = weight;
-    this.#shadows = shadows;
   }
 
   /** The names as a payload holds them. */
@@ -116,6 +111,7 @@ export class Shape {
   /** As `read`, into an empty object that its own values may refer to. */
   fill(object: Record<string, unknown>, source: ValueSource): object {
     const { names } = this;
+    this.#shadows ??= names.some((name) => name in Object.prototype);
     for (let i = 0; i < names.length; i++) {
       if (this.#shadows) defineField(object, names[i], source.value());
       else object[names[i]] = source.value();
@@ -130,7 +126,7 @@ export class Shape {
 
 function listNames(names: readonly string[]): string {
   const parts = names.map((name) => {
-    const firstWide = findWide(name, 0);
+    const firstWide = findWide(name);
     if (firstWide < 0) return varint(name.length * 2) + name;
     const packed = packText(name, firstWide);
     return varint(packed.length * 2 + 1) + packed;

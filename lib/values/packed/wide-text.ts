@@ -1,6 +1,6 @@
 // Packs text that is not all Latin-1 into a string of one byte a character.
 
-import { findWide } from '../../core/stored-bytes';
+import { findNextWide } from '../../core/stored-bytes';
 import { ByteReader, ByteWriter } from './bytes';
 import { damaged } from './tokens';
 
@@ -47,7 +47,7 @@ class TextWriter extends ByteWriter {
     this.at = 0;
     this.byte(Packing.Runs);
     let from = 0;
-    for (let wide = first, count = 0; wide >= 0; wide = findWide(text, from)) {
+    for (let wide = first, count = 0; wide >= 0; wide = findNextWide(text, from)) {
       if (count++ > grace + wide / least) return false;
       this.#run(text.slice(from, wide));
       const unit = text.charCodeAt(wide);
