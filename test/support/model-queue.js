@@ -72,7 +72,9 @@ class ModelQueue {
 /** Makes `steps` random calls on a queue or a model, and returns a line for each. */
 function transcribeCalls(queue, random, steps) {
   const leases = [];
-  const text = () => `${random.below(1000)}${random.pick('é€')}`.repeat(random.size(1, 100) - 1);
+  // Wide text has no ASCII in it, or it would be packed into fewer bytes than `cellsOf` counts.
+  const word = (n) => random.pick([`${n}é`, `${String.fromCharCode(0x4e00 + n)}€€€`]);
+  const text = () => word(random.below(1000)).repeat(random.size(1, 100) - 1);
   const settle = (method) => void leases.splice(random.below(leases.length), 1)[0]?.[method]();
   const calls = {
     offer: () => queue.offer(text()),

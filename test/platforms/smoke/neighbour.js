@@ -6,7 +6,7 @@ const { SharedQueue } = require('shmkit');
 const { track } = require('../../support/cleanup');
 const { isNative, uniqueName } = require('../../support/environment');
 
-/** Sends back each message, or the code of the error that reading it gave, and then a date. */
+/** Sends back each message, or the code of the error that reading it gave, and then a RegExp. */
 function answer(names, count) {
   const [input, output] = names.map((name) => require('shmkit').SharedQueue.open(name));
   for (let i = 0; i < count; i++) {
@@ -16,7 +16,7 @@ function answer(names, count) {
       output.putSync(error.code);
     }
   }
-  output.putSync(new Date(7));
+  output.putSync(/b/);
 }
 
 exports['another Node reads what is written here, and the reverse'] =
@@ -26,8 +26,16 @@ exports['another Node reads what is written here, and the reverse'] =
     const [sent, received] = names.map((name) =>
       track(new SharedQueue({ name, maxBytes: '64KB' })),
     );
-    const portable = ['€', 1.5, 7n, Buffer.of(1), { a: [null] }];
-    sent.offerMany([...portable, new Date(5)]);
+    const portable = [
+      '€',
+      1.5,
+      7n,
+      Buffer.of(1),
+      { a: [null] },
+      { at: new Date(5), bytes: Buffer.of(1) },
+      new Map([[1, 2]]),
+    ];
+    sent.offerMany([...portable, /a/]);
     const program = `(${answer})(${JSON.stringify(names)}, ${sent.size})`;
     await promisify(execFile)(process.env.SMOKE_NEIGHBOUR, ['-e', program]);
 
@@ -37,6 +45,6 @@ exports['another Node reads what is written here, and the reverse'] =
       assert.throws(() => received.poll(), { code: 'ERR_SHMKIT_MISMATCH' });
       assert.equal(received.size, 0);
     } else {
-      assert.deepEqual(received.pollMany(2), [new Date(5), new Date(7)]);
+      assert.deepEqual(received.pollMany(2), [/a/, /b/]);
     }
   });
