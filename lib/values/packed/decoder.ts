@@ -13,9 +13,6 @@ import { unpackText } from './wide-text';
 /** A string in a value keeps alive what it was sliced from. It is copied out of a longer text. */
 const MAX_PINNED = 32 * 1024;
 
-/** A longer array grows as its items are read. */
-const MAX_PREALLOCATED = 256;
-
 /** Holds an object's index until its constructor has what it needs. */
 const UNFINISHED = Symbol('unfinished');
 
@@ -53,6 +50,8 @@ class Decoder extends ByteReader {
   #objects: unknown[] | undefined = undefined;
   #wideText = '';
   #wideAt = 0;
+  /** The lengths of the arrays so far. Each item takes a byte at least. */
+  #items = 0;
 
   constructor(payload: string, types: UserTypes | undefined) {
     super(payload);
@@ -194,7 +193,8 @@ class Decoder extends ByteReader {
   }
 
   #array(length: number): unknown[] {
-    const array = this.#met(length > MAX_PREALLOCATED ? [] : new Array<unknown>(length));
+    if ((this.#items += length) > this.text.length) throw damaged();
+    const array = this.#met(new Array<unknown>(length));
     for (let i = 0; i < length; i++) array[i] = this.value();
     return array;
   }
