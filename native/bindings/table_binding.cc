@@ -120,7 +120,13 @@ napi_value CountHit(const Call& call) {
 // This is most of the cost of a hit on a kept value with a ttl, so it looks at no argument.
 napi_value CoarseNow(napi_env env, napi_callback_info /*info*/) {
   napi_value result = nullptr;
-  napi_create_int64(env, static_cast<int64_t>(os::CoarseMillis()), &result);
+  const uint64_t millis = os::CoarseMillis();
+  // The first 24 days of uptime take the engine's quicker way.
+  if (millis <= INT32_MAX) {
+    napi_create_int32(env, static_cast<int32_t>(millis), &result);
+  } else {
+    napi_create_double(env, static_cast<double>(millis), &result);
+  }
   return result;
 }
 
