@@ -15,4 +15,4 @@ mkdir -p build/Release
 cp prebuilds/*/*.node build/Release/shmkit.node
 # The rest need Redis or promtool, or know the format of an ELF file.
 npx jest --selectProjects=native --testPathIgnorePatterns='redis|packaging' -- \
-  'test/(arrays|atomics|backend|collections|core|loading|locks|ordered|queues|sketches|snapshots|soak|waiting)/'
+  'test/(arrays|atomics|backend|cache|collections|sharing|locks|ordered|queues|sketches|snapshots|soak|sync)/'

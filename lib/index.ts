@@ -4,11 +4,12 @@ export { backend } from './backend/loader';
 export type { Key } from './backend/table';
 
 export type { Codec, TypeCodec, Types, CodecOptions } from './values/options';
-export type { ContainerOptions } from './core/container';
-export type { Handle } from './core/handle';
-export type { FromOptions, OpenOptions, SharedOptions, SharedStats } from './core/shared-structure';
-export type { Size } from './core/size';
-export type { WaitOptions } from './waiting/wait-options';
+export type { ContainerOptions } from './sharing/container';
+export type { Handle } from './sharing/handle';
+export type { FromOptions, OpenOptions, SharedOptions } from './sharing/shared-structure';
+export type { SharedStats } from './sharing/storage';
+export type { Size } from './checks/size';
+export type { WaitOptions } from './sync/wait-options';
 
 export { BitSet, type BitSetOptions } from './arrays/bit-set';
 export { Columns, type ColumnsFromBytesOptions, type ColumnsOptions } from './arrays/columns';
@@ -80,7 +81,7 @@ export {
   SharedValue,
   type SharedValueOptions,
   type SharedValueStats,
-} from './locks/shared-value';
+} from './atomics/shared-value';
 
 export { BloomFilter } from './sketches/bloom-filter';
 export type { BloomFilterOptions } from './sketches/bloom/filter';
@@ -97,8 +98,8 @@ export {
   type SortedSetOptions,
 } from './ordered/sorted-set';
 
-export { BufferPool, type BufferPoolOptions } from './queues/buffer-pool';
-export { ObjectPool, type ObjectPoolOptions } from './queues/object-pool';
+export { BufferPool, type BufferPoolOptions } from './pools/buffer-pool';
+export { ObjectPool, type ObjectPoolOptions } from './pools/object-pool';
 export { RingBuffer, type RingBufferOptions, type RingBufferStats } from './queues/ring-buffer';
 
 export { HyperLogLog, type HyperLogLogOptions } from './sketches/hyper-log-log';

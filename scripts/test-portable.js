@@ -18,12 +18,13 @@ const TESTS = [
   'backend/(damaged-header|directory|participants|paused-holder|portable|start-up)',
   'cli/inspector',
   'collections/(concurrency|expiry)',
-  'core/sharing',
+  'sharing/sharing',
   'cache/fetch-across',
+  'atomics/shared-value',
   'locks/',
   'queues/(queue-waits|queue-workers|ring-buffer)',
   'soak/',
-  'waiting/',
+  'sync/',
 ];
 
 /** How the usual addon reaches a futex, and reserves space. */

@@ -88,8 +88,8 @@ jobs:
       # The rest need Redis, a POSIX shell or signals.
       - run: >-
           node scripts/test.js --testPathIgnorePatterns=redis -- backend/windows
-          snapshots/snapshots test/arrays test/atomics test/collections test/core test/loading
-          test/locks test/ordered test/queues test/sketches test/trie test/waiting
+          snapshots/snapshots test/arrays test/atomics test/collections test/sharing test/cache
+          test/locks test/ordered test/queues test/sketches test/trie test/sync
 
   package:
     needs: [linux, macos, windows]

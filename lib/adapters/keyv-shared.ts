@@ -3,7 +3,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { KeyvStoreAdapter, StoredData } from 'keyv';
 import { type Key, MAX_TTL } from '../backend/table';
 import { SharedCache, type SharedCacheOptions } from '../cache/shared-cache';
-import { checkIterable, wrongType } from '../core/checks';
+import { checkIterable, wrongType } from '../checks/arguments';
 
 /** Options of `new KeyvShared`: those of the `SharedCache` behind it. */
 export type KeyvSharedOptions = SharedCacheOptions<unknown>;

@@ -1,13 +1,13 @@
 import type { ClientRateLimitInfo, Options, Store } from 'express-rate-limit';
 import type { Key } from '../backend/table';
 import { MAX_TTL } from '../backend/table';
+import { checkNumber, checkOptions, checkRecord } from '../checks/arguments';
+import { checkKey } from '../checks/keys';
+import type { Size } from '../checks/size';
 import { SharedMap } from '../collections/shared-map';
-import { checkNumber, checkOptions, checkRecord } from '../core/checks';
-import { checkKey } from '../core/keys';
-import { checkName } from '../core/names';
-import type { OpenOptions } from '../core/shared-structure';
-import type { Size } from '../core/size';
 import { shortKey } from '../service/short-key';
+import { checkName } from '../sharing/names';
+import type { OpenOptions } from '../sharing/shared-structure';
 
 /** Options of `new SharedStore`. */
 export interface SharedStoreOptions extends OpenOptions {

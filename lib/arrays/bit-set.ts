@@ -2,14 +2,14 @@
 // word belongs to later rows: every read masks those bits, and no write changes them.
 
 import { Logic } from '../backend/bits';
-import { checkBoolean, checkInteger, wrongType } from '../core/checks';
-import { allocate, Container, type ContainerOptions, toFill } from '../core/container';
-import type { Kind } from '../core/descriptor';
-import type { Handle } from '../core/handle';
-import { byHandle, byName } from '../core/join';
-import { saveBytes, type SavedFormat, SavedReader } from '../core/saved-bytes';
-import { type FromOptions, type OpenOptions, SUMMARY } from '../core/shared-structure';
-import type { Storage } from '../core/storage';
+import { checkBoolean, checkInteger, wrongType } from '../checks/arguments';
+import { saveBytes, type SavedFormat, SavedReader } from '../formats/saved-bytes';
+import { allocate, Container, type ContainerOptions, toFill } from '../sharing/container';
+import type { Kind } from '../sharing/descriptor';
+import type { Handle } from '../sharing/handle';
+import { byHandle, byName } from '../sharing/join';
+import { type FromOptions, type OpenOptions, SUMMARY } from '../sharing/shared-structure';
+import type { Storage } from '../sharing/storage';
 import { checkIndex } from './bits/check-index';
 import { kernelsFor, popcount, wordsFor } from './bits/loops';
 import { ownStorage } from './bits/own-storage';

@@ -1,5 +1,5 @@
 import { Overflow, type BigIntArray, type TypedArray } from '../backend/kernels';
-import { checkChoice, checkOptions } from '../core/checks';
+import { checkChoice, checkOptions } from '../checks/arguments';
 import type { BitSet } from './bit-set';
 import { kernelsNamed, kernelsOf } from './by-type';
 import { checkOperator, checkTarget, type Operator } from './targets';

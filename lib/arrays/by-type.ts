@@ -1,7 +1,7 @@
 // V8 optimises a function for the kinds of array that it has met, and gives up past four: a loop
 // that all types share runs ten times slower. So each type has its own copy of typed/, made by the
 // build for each `require` below (scripts/setup/pack.js) and loaded on first use.
-import { checkChoice, wrongType } from '../core/checks';
+import { checkChoice, wrongType } from '../checks/arguments';
 import { TRAITS } from './element-traits';
 import type * as Typed from './typed';
 import { tagOf, type ElementType } from './typed-array';

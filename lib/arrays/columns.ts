@@ -2,7 +2,7 @@ import { ShmkitError } from '../backend/errors';
 import type { TypedArray } from '../backend/kernels';
 import { active } from '../backend/loader';
 import { FIELD_BYTES, LENGTH_OFFSET, type RowAppender } from '../backend/row-appender';
-import { checkChoice, checkInteger, checkOptions, show, wrongType } from '../core/checks';
+import { checkChoice, checkInteger, checkOptions, show, wrongType } from '../checks/arguments';
 import {
   allocate,
   Container,
@@ -10,12 +10,12 @@ import {
   SHARING_OPTIONS,
   toFill,
   within,
-} from '../core/container';
-import type { Handle } from '../core/handle';
-import { byHandle, byName } from '../core/join';
-import { Membership } from '../core/membership';
-import { type FromOptions, type OpenOptions, SUMMARY } from '../core/shared-structure';
-import type { Storage, ViewClass } from '../core/storage';
+} from '../sharing/container';
+import type { Handle } from '../sharing/handle';
+import { byHandle, byName } from '../sharing/join';
+import { SharedStorage } from '../sharing/shared-storage';
+import { type FromOptions, type OpenOptions, SUMMARY } from '../sharing/shared-structure';
+import type { Storage, ViewClass } from '../sharing/storage';
 import { BitSet } from './bit-set';
 import { checkIndex } from './bits/check-index';
 import { type Cells, cellsOf, type Value } from './columns/cells';
@@ -81,7 +81,7 @@ export class Columns<const S extends Schema = Schema> extends Container {
     this.#cells = fields.map((field, i) =>
       cellsOf(storage, field, capacity, staged.subarray(i * FIELD_BYTES)),
     );
-    if (storage instanceof Membership) {
+    if (storage instanceof SharedStorage) {
       this.#appender = storage.primitive('rows', (segment, lockTimeout) =>
         active.rowAppender(segment, { capacity, columns: fields }, lockTimeout),
       );

@@ -1,4 +1,4 @@
-import { checkChoice, checkInteger, outOfRange, show, wrongType } from '../core/checks';
+import { checkChoice, checkInteger, outOfRange, show, wrongType } from '../checks/arguments';
 
 /** Helpers for masks: unsigned 32-bit integers in which the nth name is bit n. None uses `this`. */
 export interface Flags<Name extends string> {

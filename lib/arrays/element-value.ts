@@ -1,4 +1,4 @@
-import { checkInteger, outOfRange, wrongType } from '../core/checks';
+import { checkInteger, outOfRange, wrongType } from '../checks/arguments';
 import type { ElementType } from './typed-array';
 
 /** What one element of that type is in JavaScript. */

@@ -4,15 +4,15 @@
 
 import { ShmkitError } from '../backend/errors';
 import type { BigIntArray, NumberArray, TypedArray } from '../backend/kernels';
-import { checkInteger, checkIterable, wrongType } from '../core/checks';
-import { allocate, Container, type ContainerOptions, toFill } from '../core/container';
-import { crc32 } from '../core/crc32';
-import type { Kind } from '../core/descriptor';
-import type { Handle } from '../core/handle';
-import { byHandle, byName, isExisting } from '../core/join';
-import { saveBytes, type SavedFormat, SavedReader } from '../core/saved-bytes';
-import { type FromOptions, type OpenOptions, SUMMARY } from '../core/shared-structure';
-import type { ViewClass } from '../core/storage';
+import { checkInteger, checkIterable, wrongType } from '../checks/arguments';
+import { crc32 } from '../formats/crc32';
+import { saveBytes, type SavedFormat, SavedReader } from '../formats/saved-bytes';
+import { allocate, Container, type ContainerOptions, toFill } from '../sharing/container';
+import type { Kind } from '../sharing/descriptor';
+import type { Handle } from '../sharing/handle';
+import { byHandle, byName, isExisting } from '../sharing/join';
+import { type FromOptions, type OpenOptions, SUMMARY } from '../sharing/shared-structure';
+import type { ViewClass } from '../sharing/storage';
 import { checkIndex } from './bits/check-index';
 import { SAVED_TYPES, VALUE_CHECKS } from './element-value';
 import { ARRAY_TYPES, checkTypedArray, type ElementType, elementTypeOf } from './typed-array';

@@ -1,5 +1,5 @@
 // The search functions for what is not a typed array.
-import { outOfRange, wrongType } from '../core/checks';
+import { outOfRange, wrongType } from '../checks/arguments';
 import { endOf, startOf } from './range';
 import { checkTypedArray, elementTypeOf } from './typed-array';
 

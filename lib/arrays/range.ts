@@ -1,4 +1,4 @@
-import { badNumber } from '../core/checks';
+import { badNumber } from '../checks/arguments';
 
 /** Reads `from` or `to` as `slice` does, but refuses what it would coerce. */
 function position(label: string, value: unknown, length: number): number {

@@ -1,5 +1,5 @@
 import type { BigIntArray, NumberArray, TypedArray } from '../backend/kernels';
-import { badNumber, checkFunction, wrongType } from '../core/checks';
+import { badNumber, checkFunction, wrongType } from '../checks/arguments';
 import { kernelsIfTyped } from './by-type';
 import {
   checkAnyArray,

@@ -1,5 +1,5 @@
 import type { BigIntArray, NumberArray, TypedArray } from '../backend/kernels';
-import { wrongType } from '../core/checks';
+import { wrongType } from '../checks/arguments';
 import { kernelsIfTyped } from './by-type';
 import { checkArray } from './plain-search';
 import { checkTarget } from './targets';

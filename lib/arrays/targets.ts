@@ -1,7 +1,7 @@
 // Turns what a caller compares with into a value that the elements can hold, so that no kernel
 // meets a fraction, a NaN, or a number where it wants a bigint.
 import { Comparison, type Element } from '../backend/kernels';
-import { checkChoice, wrongType } from '../core/checks';
+import { checkChoice, wrongType } from '../checks/arguments';
 
 /** A comparison, with the meaning that it has in JavaScript. */
 export type Operator = '<' | '<=' | '>' | '>=' | '==' | '!=';

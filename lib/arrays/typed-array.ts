@@ -1,5 +1,5 @@
 import type { TypedArray } from '../backend/kernels';
-import { wrongType } from '../core/checks';
+import { wrongType } from '../checks/arguments';
 
 const prototype = Object.getPrototypeOf(Int8Array.prototype) as Int8Array;
 

@@ -1,15 +1,15 @@
 import { PADDING_BYTES } from '../backend/segment';
-import { checkBoolean, checkChoice, checkInteger, show } from '../core/checks';
-import type { Kind } from '../core/descriptor';
-import type { Handle } from '../core/handle';
-import { byHandle, byName, join } from '../core/join';
+import { checkBoolean, checkChoice, checkInteger, show } from '../checks/arguments';
+import type { Kind } from '../sharing/descriptor';
+import type { Handle } from '../sharing/handle';
+import { byHandle, byName, join } from '../sharing/join';
 import {
   type FromOptions,
   type OpenOptions,
   type SharedOptions,
   SharedStructure,
   SUMMARY,
-} from '../core/shared-structure';
+} from '../sharing/shared-structure';
 import { CELL_TYPES, type Cells } from './cells';
 
 /** The element types of an {@link AtomicArray}. */
@@ -62,14 +62,14 @@ export class AtomicArray<T extends AtomicType = AtomicType> extends SharedStruct
 
   /** Creates an array of zeros, or attaches to the one of that name. */
   constructor(options: AtomicArrayOptions<T>) {
-    const member = join(KIND, options);
-    super(member);
-    const { layout } = member.terms;
+    const storage = join(KIND, options);
+    super(storage);
+    const { layout } = storage.terms;
     const CellType = CELL_TYPES[layout.type];
     this.#layout = layout;
     this.#stride = elementBytes(layout) / CellType.bytes;
-    this.#cells = new CellType(member, layout.length * this.#stride) as Cells<AtomicValue<T>>;
-    member.onClose((closed) => (this.#cells = closed));
+    this.#cells = new CellType(storage, layout.length * this.#stride) as Cells<AtomicValue<T>>;
+    storage.onClose((closed) => (this.#cells = closed));
   }
 
   /** Attaches to the array of that name, or throws `NOT_FOUND`. */

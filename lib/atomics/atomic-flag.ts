@@ -1,16 +1,16 @@
 import { PADDING_BYTES } from '../backend/segment';
-import { checkBoolean } from '../core/checks';
-import type { Kind } from '../core/descriptor';
-import type { Handle } from '../core/handle';
-import { byHandle, byName, join } from '../core/join';
-import type { Membership } from '../core/membership';
+import { checkBoolean } from '../checks/arguments';
+import type { Kind } from '../sharing/descriptor';
+import type { Handle } from '../sharing/handle';
+import { byHandle, byName, join } from '../sharing/join';
+import type { SharedStorage } from '../sharing/shared-storage';
 import {
   type FromOptions,
   type OpenOptions,
   type SharedOptions,
   SharedStructure,
   SUMMARY,
-} from '../core/shared-structure';
+} from '../sharing/shared-structure';
 
 const KIND: Kind = {
   name: 'AtomicFlag',
@@ -22,15 +22,15 @@ const KIND: Kind = {
 
 /** A shared boolean. Its operations are sequentially consistent. */
 export class AtomicFlag extends SharedStructure {
-  readonly #member: Membership;
+  readonly #storage: SharedStorage;
   readonly #word: Int32Array;
 
   /** Creates a flag that is false, or attaches to the one of that name. */
   constructor(options?: SharedOptions) {
-    const member = join(KIND, options);
-    super(member);
-    this.#member = member;
-    this.#word = member.view(Int32Array, 0, 1);
+    const storage = join(KIND, options);
+    super(storage);
+    this.#storage = storage;
+    this.#word = storage.view(Int32Array, 0, 1);
   }
 
   /** Attaches to the flag of that name, or throws `NOT_FOUND`. */
@@ -66,7 +66,7 @@ export class AtomicFlag extends SharedStructure {
   }
 
   #openWord(): Int32Array {
-    this.#member.assertOpen();
+    this.#storage.assertOpen();
     return this.#word;
   }
 }

@@ -1,7 +1,7 @@
 // The element types of an AtomicArray: what each accepts, and how it is read and written.
 
-import { checkFinite, checkInteger, outOfRange, wrongType } from '../core/checks';
-import type { Membership } from '../core/membership';
+import { checkFinite, checkInteger, outOfRange, wrongType } from '../checks/arguments';
+import type { SharedStorage } from '../sharing/shared-storage';
 
 /** Atomic access to a payload as an array of one type. Indices and values are already checked. */
 export interface Cells<T> {
@@ -18,8 +18,8 @@ class Int32Cells implements Cells<number> {
   static readonly bytes = 4;
   readonly #words: Int32Array;
 
-  constructor(member: Membership, count: number) {
-    this.#words = member.view(Int32Array, 0, count);
+  constructor(storage: SharedStorage, count: number) {
+    this.#words = storage.view(Int32Array, 0, count);
   }
 
   check(label: string, value: unknown): number {
@@ -53,8 +53,8 @@ class Int64Cells implements Cells<bigint> {
   static readonly bytes = 8;
   readonly #words: BigInt64Array;
 
-  constructor(member: Membership, count: number) {
-    this.#words = member.view(BigInt64Array, 0, count);
+  constructor(storage: SharedStorage, count: number) {
+    this.#words = storage.view(BigInt64Array, 0, count);
   }
 
   check(label: string, value: unknown): bigint {
@@ -99,8 +99,8 @@ class Float64Cells implements Cells<number> {
   static readonly bytes = 8;
   readonly #bits: Int64Cells;
 
-  constructor(member: Membership, count: number) {
-    this.#bits = new Int64Cells(member, count);
+  constructor(storage: SharedStorage, count: number) {
+    this.#bits = new Int64Cells(storage, count);
   }
 
   check(label: string, value: unknown): number {
@@ -136,6 +136,6 @@ class Float64Cells implements Cells<number> {
 export const CELL_TYPES: Readonly<
   Record<
     'int32' | 'int64' | 'float64',
-    { readonly bytes: number; new (member: Membership, count: number): Cells<number | bigint> }
+    { readonly bytes: number; new (storage: SharedStorage, count: number): Cells<number | bigint> }
   >
 > = { int32: Int32Cells, int64: Int64Cells, float64: Float64Cells };

@@ -11,18 +11,18 @@
 // operation commits with one store, so a death leaves nothing to repair.
 
 import { PADDING_BYTES } from '../backend/segment';
-import { checkInteger } from '../core/checks';
-import type { Kind } from '../core/descriptor';
-import type { Handle } from '../core/handle';
-import { byHandle, byName, join } from '../core/join';
-import type { Membership } from '../core/membership';
+import { checkInteger } from '../checks/arguments';
+import type { Kind } from '../sharing/descriptor';
+import type { Handle } from '../sharing/handle';
+import { byHandle, byName, join } from '../sharing/join';
+import type { SharedStorage } from '../sharing/shared-storage';
 import {
   type FromOptions,
   type OpenOptions,
   type SharedOptions,
   SharedStructure,
   SUMMARY,
-} from '../core/shared-structure';
+} from '../sharing/shared-structure';
 
 const STRIPES = 64;
 const STRIDE = PADDING_BYTES / Float64Array.BYTES_PER_ELEMENT;
@@ -41,21 +41,21 @@ const KIND: Kind = {
 
 /** An integer that many threads and processes add to without slowing each other down. */
 export class Counter extends SharedStructure {
-  readonly #member: Membership;
+  readonly #storage: SharedStorage;
   readonly #base: BigInt64Array;
   readonly #stripes: Float64Array;
   #ownStripe: Float64Array;
 
   /** Creates a counter at 0, or attaches to the one of that name. */
   constructor(options?: SharedOptions) {
-    const member = join(KIND, options);
-    super(member);
-    this.#member = member;
-    this.#base = member.view(BigInt64Array, 0, 1);
-    this.#stripes = member.view(Float64Array, PADDING_BYTES, STRIPES * STRIDE);
-    const { slot } = member.segment;
+    const storage = join(KIND, options);
+    super(storage);
+    this.#storage = storage;
+    this.#base = storage.view(BigInt64Array, 0, 1);
+    this.#stripes = storage.view(Float64Array, PADDING_BYTES, STRIPES * STRIDE);
+    const { slot } = storage.segment;
     this.#ownStripe = slot < STRIPES ? this.#stripes.subarray(slot * STRIDE) : NO_STRIPE;
-    member.onClose(() => (this.#ownStripe = NO_STRIPE));
+    storage.onClose(() => (this.#ownStripe = NO_STRIPE));
   }
 
   /** Attaches to the counter of that name, or throws `NOT_FOUND`. */
@@ -109,7 +109,7 @@ export class Counter extends SharedStructure {
 
   /** Call before summing: stripes older than the drain that wrote the base would sum too low. */
   #loadBase(): bigint {
-    this.#member.assertOpen();
+    this.#storage.assertOpen();
     return Atomics.load(this.#base, 0);
   }
 
@@ -129,7 +129,7 @@ export class Counter extends SharedStructure {
       const base = this.#loadBase();
       const sum = base + amount;
       if (BigInt.asIntN(64, sum) !== sum) {
-        throw new RangeError(`adding ${n} would take ${this.#member.label} past 64 bits`);
+        throw new RangeError(`adding ${n} would take ${this.#storage.label} past 64 bits`);
       }
       if (Atomics.compareExchange(this.#base, 0, base, sum) === base) return;
     }
@@ -139,7 +139,7 @@ export class Counter extends SharedStructure {
     const value = Number(total);
     if (Number.isSafeInteger(value)) return value;
     throw new RangeError(
-      `${this.#member.label} is at ${total}, which is not a safe integer; read bigValue instead`,
+      `${this.#storage.label} is at ${total}, which is not a safe integer; read bigValue instead`,
     );
   }
 }

@@ -37,7 +37,7 @@ export interface PayloadMemory {
   readonly byteOffset: number;
 }
 
-/** One thread's membership of a block of shared memory. */
+/** A block of shared memory, as one participant sees it. */
 export interface Segment {
   /** Random, and the same in every thread that has this segment. */
   readonly id: string;
@@ -54,9 +54,9 @@ export interface Segment {
    * Names this participant in one word: an int32 that is neither 0 nor -(2 ** 31), and has no spare
    * bits. A thread that closes the segment and joins again may or may not get the same one.
    */
-  readonly token: number;
+  readonly participantId: number;
   /** False only once that participant has left or died. It may cost a system call. */
-  isAlive(token: number): boolean;
+  isAlive(participantId: number): boolean;
   /** Adds one to {@link Segment.recoveries}. */
   countRecovery(): void;
   /** The payload or a part of it, at most 4 GB, to read and write from JavaScript. */

@@ -1,6 +1,6 @@
 import type { TableLayout } from '../collections/table-layout';
 import { TableStore } from '../collections/table-store';
-import type { Membership } from '../core/membership';
+import type { SharedStorage } from '../sharing/shared-storage';
 import { tailBytes } from './cache-layout';
 import { CacheTable } from './cache-table';
 
@@ -8,8 +8,8 @@ import { CacheTable } from './cache-table';
 export class CacheStore extends TableStore {
   declare table: CacheTable;
 
-  constructor(member: Membership<TableLayout>) {
-    super(member, tailBytes(member.terms.layout));
-    this.table = new CacheTable(this.table, member);
+  constructor(storage: SharedStorage<TableLayout>) {
+    super(storage, tailBytes(storage.terms.layout));
+    this.table = new CacheTable(this.table, storage);
   }
 }

@@ -8,7 +8,7 @@ import type {
   Table,
   TableStats,
 } from '../backend/table';
-import type { Membership } from '../core/membership';
+import type { SharedStorage } from '../sharing/shared-storage';
 import type { FlightBoard } from './flight-board';
 import { flightLayout, Header } from './flight-layout';
 
@@ -23,24 +23,24 @@ export class CacheTable implements Table {
   readonly lastTag: Uint8Array;
   /** The table itself, for a load to store its result in. */
   readonly inner: Table;
-  private readonly member: Membership;
+  private readonly storage: SharedStorage;
   /** Read plainly: only a load that began before the write was called has to be seen. */
   private readonly busy: Int32Array;
   private flights: FlightBoard | undefined;
 
-  constructor(inner: Table, member: Membership) {
-    const { start } = flightLayout(member.segment.payloadBytes);
+  constructor(inner: Table, storage: SharedStorage) {
+    const { start } = flightLayout(storage.segment.payloadBytes);
     this.lastTag = inner.lastTag;
     this.inner = inner;
-    this.member = member;
-    this.busy = member.view(Int32Array, start + 4 * Header.Busy, 1);
+    this.storage = storage;
+    this.busy = storage.view(Int32Array, start + 4 * Header.Busy, 1);
   }
 
   /** Loaded on first need, so that a cache which nobody fetches from does not pay for it. */
   get board(): FlightBoard {
     return (this.flights ??= new (
       require('./flight-board') as typeof import('./flight-board')
-    ).FlightBoard(this.member));
+    ).FlightBoard(this.storage));
   }
 
   get(key: Key): Payload | undefined {

@@ -1,5 +1,5 @@
-import { onAbort, onTimeout } from '../waiting/alarms';
-import type { Limits } from '../waiting/wait-options';
+import { onAbort, onTimeout } from '../sync/alarms';
+import type { Limits } from '../sync/wait-options';
 
 interface Caller {
   resolve(value: unknown): void;

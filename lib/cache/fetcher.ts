@@ -1,12 +1,12 @@
 import { Condition, type Key, MAX_TTL, NO_TTL } from '../backend/table';
+import { checkFunction, checkNumber, checkOptions } from '../checks/arguments';
+import { checkKey, pinned } from '../checks/keys';
 import { checkTtl, Expiry, type WriteOptions } from '../collections/expiry';
 import type { ValueReader } from '../collections/value-reader';
-import { checkFunction, checkNumber, checkOptions } from '../core/checks';
-import { checkKey, pinned } from '../core/keys';
+import { checkLimits, type Limits, type WaitOptions } from '../sync/wait-options';
 import type { ValueCodec } from '../values/codec';
-import { checkLimits, type Limits, type WaitOptions } from '../waiting/wait-options';
 import type { CacheStore } from './cache-store';
-import type { Errand, Loader } from './flight';
+import type { LoadTask, Loader } from './flight';
 import { Flights } from './flights';
 
 /** Options of `fetch`. `timeout` and `signal` end this caller's wait, and nobody else's. */
@@ -36,7 +36,7 @@ export class Fetcher {
   constructor(store: CacheStore, codec: ValueCodec<unknown>, reader: ValueReader<unknown>) {
     this.#store = store;
     this.#reader = reader;
-    this.#expiry = new Expiry(store.member.terms.defaults);
+    this.#expiry = new Expiry(store.storage.terms.defaults);
     this.#flights = new Flights(store, codec);
     this.#defaults = this.#check({});
   }
@@ -49,8 +49,8 @@ export class Fetcher {
       const settings = options === undefined ? this.#defaults : this.#check(options);
       const value = this.#reader.read(key, true);
       if (value === undefined) {
-        const errand = this.#errand(key, loader, settings, false);
-        return this.#reader.finishLater(this.#flights.join(errand, settings));
+        const task = this.#task(key, loader, settings, false);
+        return this.#reader.finishLater(this.#flights.join(task, settings));
       }
       if (settings.stale > 0 && this.#isStale(key, settings)) this.#refresh(key, loader, settings);
       return Promise.resolve(value);
@@ -80,10 +80,10 @@ export class Fetcher {
     const timeout = Math.min(settings.timeout || Infinity, settings.stale);
     const limits = { timeout, signal: undefined };
     // The stale value stays, and the next fetch tries again.
-    flights.join(this.#errand(key, loader, settings, true), limits).catch(() => undefined);
+    flights.join(this.#task(key, loader, settings, true), limits).catch(() => undefined);
   }
 
-  #errand(given: Key, loader: Loader<unknown>, settings: Settings, isRefresh: boolean): Errand {
+  #task(given: Key, loader: Loader<unknown>, settings: Settings, isRefresh: boolean): LoadTask {
     const key = pinned(given);
     const { ttl, stale } = settings;
     return {

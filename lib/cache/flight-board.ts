@@ -12,11 +12,11 @@
 import { createHash } from 'node:crypto';
 import type { Segment } from '../backend/segment';
 import type { Key } from '../backend/table';
-import type { Membership } from '../core/membership';
-import { HASH, hashKey } from '../sketches/key-hash';
-import { now } from '../waiting/alarms';
-import { PENDING, Signal } from '../waiting/signal';
-import { BoardLock } from './board-lock';
+import { HASH, hashKey } from '../formats/key-hash';
+import type { SharedStorage } from '../sharing/shared-storage';
+import { now } from '../sync/alarms';
+import { OwnerLock } from '../sync/owner-lock';
+import { PENDING, Signal } from '../sync/signal';
 import { flightLayout, Header, SLOT_WORDS } from './flight-layout';
 import { Notices } from './notices';
 
@@ -29,7 +29,7 @@ const enum Slot {
   Followed = 3,
   /** Part of the key's SHA-256, for followers: a collision would give them another key's outcome. */
   Digest = 4,
-  /** The tokens of those who wait. */
+  /** The ids of those who wait. */
   Followers = 8,
 }
 
@@ -67,20 +67,20 @@ export class FlightBoard {
   readonly notices: Notices;
   readonly #segment: Segment;
   readonly #words: Int32Array;
-  readonly #lock: BoardLock;
+  readonly #lock: OwnerLock;
   readonly #signal: Signal;
   readonly #buckets: number;
   readonly #bucketSlots: number;
   readonly #epochs: number;
   readonly #slots: number;
 
-  constructor(member: Membership) {
-    const layout = flightLayout(member.segment.payloadBytes);
-    this.notices = new Notices(member, layout);
-    this.#segment = member.segment;
-    this.#words = member.view(Int32Array, layout.start, layout.noticesAt / 4);
-    this.#lock = new BoardLock(member, layout.start + 4 * Header.Lock);
-    this.#signal = new Signal(member, layout.start + 4 * Header.Signal, 'a load');
+  constructor(storage: SharedStorage) {
+    const layout = flightLayout(storage.segment.payloadBytes);
+    this.notices = new Notices(storage, layout);
+    this.#segment = storage.segment;
+    this.#words = storage.view(Int32Array, layout.start, layout.noticesAt / 4);
+    this.#lock = new OwnerLock(storage, layout.start + 4 * Header.Lock);
+    this.#signal = new Signal(storage, layout.start + 4 * Header.Signal, 'a load');
     this.#buckets = layout.buckets;
     this.#bucketSlots = layout.bucketSlots;
     this.#epochs = layout.epochsAt / 4;
@@ -126,11 +126,11 @@ export class FlightBoard {
     if (place.role !== 'owner' || !this.stands(place)) return false;
     return this.#words
       .subarray(place.at + Slot.Followers, place.at + SLOT_WORDS)
-      .some((token) => token !== NONE && this.#segment.isAlive(token));
+      .some((participantId) => participantId !== NONE && this.#segment.isAlive(participantId));
   }
 
   /** Ends a flight of this thread. If it still stands, `publish` runs first, and no write meanwhile. */
-  land(place: Place, publish: (followed: boolean) => void): void {
+  finish(place: Place, publish: (followed: boolean) => void): void {
     this.#lock.run(() => {
       if (!this.stands(place)) return;
       publish(place.role === 'owner' && this.#words[place.at + Slot.Followed] !== 0);
@@ -142,7 +142,7 @@ export class FlightBoard {
   leave(place: Place): void {
     if (place.role === 'owner') this.#end(place.at, place.ticket);
     else if (place.seat !== undefined && this.stands(place)) {
-      Atomics.compareExchange(this.#words, place.seat, this.#segment.token, NONE);
+      Atomics.compareExchange(this.#words, place.seat, this.#segment.participantId, NONE);
     }
   }
 
@@ -212,7 +212,7 @@ export class FlightBoard {
     const ticket = (words[Header.LastTicket] + 1) | 0 || 1;
     words[Header.LastTicket] = ticket;
     words.fill(NONE, at + Slot.Owner, at + SLOT_WORDS);
-    words[at + Slot.Owner] = this.#segment.token;
+    words[at + Slot.Owner] = this.#segment.participantId;
     words[at + Slot.Hash] = hash;
     words.set(digest, at + Slot.Digest);
     // Raised before, and lowered after: a death in between leaves it too high, which is only slower.
@@ -227,9 +227,9 @@ export class FlightBoard {
     Atomics.store(words, at + Slot.Followed, 1);
     const ticket = this.#ticket(at);
     for (let seat = at + Slot.Followers; seat < at + SLOT_WORDS; seat++) {
-      const token = Atomics.load(words, seat);
-      if (token !== NONE && this.#segment.isAlive(token)) continue;
-      Atomics.store(words, seat, this.#segment.token);
+      const participantId = Atomics.load(words, seat);
+      if (participantId !== NONE && this.#segment.isAlive(participantId)) continue;
+      Atomics.store(words, seat, this.#segment.participantId);
       return { role: 'follower', at, ticket, seat };
     }
     return { role: 'follower', at, ticket };

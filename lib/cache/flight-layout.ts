@@ -8,12 +8,13 @@ import { PADDING_BYTES } from '../backend/segment';
 export const enum Header {
   /** At least the number of slots in use and epochs being watched. At 0, a write has no more to do. */
   Busy = 0,
-  Lock = 1,
-  Signal = 2,
+  Signal = 1,
   /** Counts the ends of flights that had followers. */
-  Endings = 3,
-  LastTicket = 4,
-  NextNotice = 5,
+  Endings = 2,
+  LastTicket = 3,
+  NextNotice = 4,
+  /** Two words. */
+  Lock = 5,
 }
 
 /** The 32-bit words in a slot. */

@@ -1,9 +1,9 @@
 import { clearInterval, setInterval } from 'node:timers';
 import { TICK_MS } from '../backend/signal';
 import type { Key, Payload } from '../backend/table';
-import { pinned } from '../core/keys';
+import { pinned } from '../checks/keys';
+import type { Limits } from '../sync/wait-options';
 import type { ValueCodec } from '../values/codec';
-import type { Limits } from '../waiting/wait-options';
 import { Callers } from './callers';
 import type { FlightBoard, Place } from './flight-board';
 import { NO_VALUE, rebuildFailure } from './notices';
@@ -21,7 +21,7 @@ export interface Stored {
 }
 
 /** @internal What a flight is for, and where its value goes. */
-export interface Errand {
+export interface LoadTask {
   readonly key: Key;
   readonly loader: Loader<unknown>;
   /** A value that makes the load needless. `followed` is the ticket of the flight last followed. */
@@ -34,7 +34,7 @@ export interface Errand {
 export class Flight {
   readonly #board: FlightBoard;
   readonly #codec: ValueCodec<unknown>;
-  readonly #errand: Errand;
+  readonly #task: LoadTask;
   readonly #onEnd: () => void;
   readonly #callers = new Callers((reason) => this.#abortIfUnwanted(reason));
   readonly #controller = new AbortController();
@@ -43,10 +43,10 @@ export class Flight {
   #ended = false;
   #orphanWatch: NodeJS.Timeout | undefined;
 
-  constructor(board: FlightBoard, codec: ValueCodec<unknown>, errand: Errand, onEnd: () => void) {
+  constructor(board: FlightBoard, codec: ValueCodec<unknown>, task: LoadTask, onEnd: () => void) {
     this.#board = board;
     this.#codec = codec;
-    this.#errand = errand;
+    this.#task = task;
     this.#onEnd = onEnd;
   }
 
@@ -61,13 +61,13 @@ export class Flight {
   }
 
   /** Runs until the flight ends. Never rejects. */
-  async fly(): Promise<void> {
+  async run(): Promise<void> {
     const board = this.#board;
     try {
       let followed: number | undefined;
       do {
-        const place = (this.#place = board.enter(this.#errand.key));
-        // The flight before may have landed since the last look.
+        const place = (this.#place = board.enter(this.#task.key));
+        // The flight before may have ended since the last look.
         if (this.#settleFrom(followed)) return;
         if (place.role !== 'follower') return await this.#load(place);
         do {
@@ -93,14 +93,14 @@ export class Flight {
   #settleFrom(followed: number | undefined): boolean {
     const notice = followed === undefined ? undefined : this.#board.notices.read(followed);
     if (notice !== undefined && notice !== NO_VALUE) throw rebuildFailure(notice);
-    const stored = notice === NO_VALUE ? undefined : this.#errand.find(followed);
+    const stored = notice === NO_VALUE ? undefined : this.#task.find(followed);
     if (notice === undefined && stored === undefined) return false;
     this.#deliver(stored);
     return true;
   }
 
   async #load(place: Place): Promise<void> {
-    const { key, loader } = this.#errand;
+    const { key, loader } = this.#task;
     let stored: Stored | undefined;
     try {
       const value = await loader(pinned(key), { signal: this.#controller.signal });
@@ -119,8 +119,8 @@ export class Flight {
     if (stored === undefined) this.#announce(place, NO_VALUE);
     else if (!this.#ended) {
       const value = stored;
-      this.#board.land(place, (followed) =>
-        this.#errand.keep(value, followed ? place.ticket : undefined),
+      this.#board.finish(place, (followed) =>
+        this.#task.keep(value, followed ? place.ticket : undefined),
       );
     }
     this.#deliver(stored);
@@ -128,7 +128,7 @@ export class Flight {
 
   #announce(place: Place, text: string): void {
     if (this.#ended) return;
-    this.#board.land(place, (followed) => {
+    this.#board.finish(place, (followed) => {
       if (followed) this.#board.notices.post(place.ticket, text);
     });
   }

@@ -1,11 +1,11 @@
 import { ShmkitError } from '../backend/errors';
 import type { Key } from '../backend/table';
-import { show } from '../core/checks';
+import { show } from '../checks/arguments';
+import type { Limits } from '../sync/wait-options';
 import type { ValueCodec } from '../values/codec';
-import type { Limits } from '../waiting/wait-options';
 import type { CacheStore } from './cache-store';
 import type { CacheTable } from './cache-table';
-import { type Errand, Flight, type Stored } from './flight';
+import { type LoadTask, Flight, type Stored } from './flight';
 import { identify } from './flight-board';
 
 /** The flights of one object. */
@@ -17,11 +17,11 @@ export class Flights {
   readonly #all = new Set<Flight>();
 
   constructor(store: CacheStore, codec: ValueCodec<unknown>) {
-    const { member } = store;
+    const { storage } = store;
     this.#store = store;
     this.#codec = codec;
-    member.onClose(() => {
-      const message = `${member.label} was closed during a load. Close it later.`;
+    storage.onClose(() => {
+      const message = `${storage.label} was closed during a load. Close it later.`;
       for (const flight of this.#all) flight.abort(new ShmkitError('ERR_SHMKIT_CLOSED', message));
     });
   }
@@ -33,7 +33,7 @@ export class Flights {
 
   /** Throws `CLOSED` once the object is closed. */
   get table(): CacheTable {
-    this.#store.member.assertOpen();
+    this.#store.storage.assertOpen();
     return this.#store.table;
   }
 
@@ -48,28 +48,28 @@ export class Flights {
     return this.#newest.get(identify(key))?.isJoinable === true;
   }
 
-  /** Waits for the key's flight, and starts one on this errand if there is none. */
-  join(errand: Errand, limits: Limits): Promise<unknown> {
+  /** Waits for the key's flight, and starts one on this task if there is none. */
+  join(task: LoadTask, limits: Limits): Promise<unknown> {
     const { board } = this.table;
     const timedOut = () =>
       new ShmkitError(
         'ERR_SHMKIT_TIMEOUT',
-        `waited ${limits.timeout} ms for the load of key ${show(errand.key)} of ` +
-          `${this.#store.member.label}. Try again, or raise timeout.`,
+        `waited ${limits.timeout} ms for the load of key ${show(task.key)} of ` +
+          `${this.#store.storage.label}. Try again, or raise timeout.`,
       );
     if (limits.timeout === 0) throw timedOut();
-    const id = identify(errand.key);
+    const id = identify(task.key);
     const current = this.#newest.get(id);
     if (current?.isJoinable) return current.join(limits, timedOut);
 
-    const flight: Flight = new Flight(board, this.#codec, errand, () => {
+    const flight: Flight = new Flight(board, this.#codec, task, () => {
       this.#all.delete(flight);
       if (this.#newest.get(id) === flight) this.#newest.delete(id);
     });
     this.#all.add(flight);
     this.#newest.set(id, flight);
     const result = flight.join(limits, timedOut);
-    void flight.fly();
+    void flight.run();
     return result;
   }
 }

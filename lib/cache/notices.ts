@@ -4,8 +4,8 @@
 
 import { isNativeError } from 'node:util/types';
 import { ShmkitError } from '../backend/errors';
-import { show } from '../core/checks';
-import type { Membership } from '../core/membership';
+import { show } from '../checks/arguments';
+import type { SharedStorage } from '../sharing/shared-storage';
 import { type FlightLayout, Header } from './flight-layout';
 
 const TEXT_AT = 8;
@@ -64,11 +64,11 @@ export class Notices {
   readonly #stride: number;
   readonly #next: Uint32Array;
 
-  constructor(member: Membership, { start, noticesAt, notices, noticeBytes }: FlightLayout) {
+  constructor(storage: SharedStorage, { start, noticesAt, notices, noticeBytes }: FlightLayout) {
     this.#stride = noticeBytes / 4;
-    this.#words = member.view(Int32Array, start + noticesAt, notices * this.#stride);
-    this.#bytes = member.view(Uint8Array, start + noticesAt, notices * noticeBytes);
-    this.#next = member.view(Uint32Array, start + 4 * Header.NextNotice, 1);
+    this.#words = storage.view(Int32Array, start + noticesAt, notices * this.#stride);
+    this.#bytes = storage.view(Uint8Array, start + noticesAt, notices * noticeBytes);
+    this.#next = storage.view(Uint32Array, start + 4 * Header.NextNotice, 1);
   }
 
   /** What was thrown, as the text of a notice. May run user code. */

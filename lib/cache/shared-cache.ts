@@ -1,4 +1,6 @@
 import type { Key, TableStats } from '../backend/table';
+import { checkChoice, checkInteger } from '../checks/arguments';
+import { checkKey } from '../checks/keys';
 import { checkExpiry } from '../collections/expiry';
 import {
   KeyValueStructure,
@@ -15,12 +17,10 @@ import {
   tablePayloadBytes,
 } from '../collections/table-layout';
 import type { ValueReader } from '../collections/value-reader';
-import { checkChoice, checkInteger } from '../core/checks';
-import type { Kind } from '../core/descriptor';
-import type { Handle } from '../core/handle';
-import { byHandle, byName, join } from '../core/join';
-import { checkKey } from '../core/keys';
-import type { FromOptions, OpenOptions } from '../core/shared-structure';
+import type { Kind } from '../sharing/descriptor';
+import type { Handle } from '../sharing/handle';
+import { byHandle, byName, join } from '../sharing/join';
+import type { FromOptions, OpenOptions } from '../sharing/shared-structure';
 import type { ValueCodec } from '../values/codec';
 import { usefulCacheShards } from './cache-layout';
 import { CacheStore } from './cache-store';
@@ -148,7 +148,7 @@ export class SharedCache<V = unknown, K extends Key = Key> extends KeyValueStruc
   [CACHE_PARTS]() {
     return {
       store: this.#store,
-      member: this.#store.member,
+      storage: this.#store.storage,
       codec: this.#codec,
       reader: this.#reader,
     };

@@ -1,23 +1,23 @@
 import { Condition, type Key } from '../backend/table';
+import { checkFunction } from '../checks/arguments';
+import { checkKey, pinned } from '../checks/keys';
+import type { Size } from '../checks/size';
 import { checkTableSize, type TableLayout, tablePayloadBytes } from '../collections/table-layout';
-import { checkFunction } from '../core/checks';
-import type { Kind } from '../core/descriptor';
-import type { Handle } from '../core/handle';
-import { byHandle, byName, join } from '../core/join';
-import { checkKey, pinned } from '../core/keys';
+import type { Kind } from '../sharing/descriptor';
+import type { Handle } from '../sharing/handle';
+import { byHandle, byName, join } from '../sharing/join';
 import {
   type FromOptions,
   type OpenOptions,
   type SharedOptions,
   SharedStructure,
   SUMMARY,
-} from '../core/shared-structure';
-import type { Size } from '../core/size';
+} from '../sharing/shared-structure';
+import { checkWaitOptions, type WaitOptions } from '../sync/wait-options';
 import { ValueCodec } from '../values/codec';
 import type { Types } from '../values/options';
-import { checkWaitOptions, type WaitOptions } from '../waiting/wait-options';
 import { CacheStore } from './cache-store';
-import type { Errand, Loader } from './flight';
+import type { LoadTask, Loader } from './flight';
 import { Flights } from './flights';
 
 /** Options of `new SingleFlight`. */
@@ -50,7 +50,7 @@ export class SingleFlight extends SharedStructure {
   constructor(options?: SingleFlightOptions) {
     const codec = new ValueCodec({ types: options?.types });
     const store = new CacheStore(join(KIND, options));
-    super(store.member);
+    super(store.storage);
     this.#flights = new Flights(store, codec);
   }
 
@@ -78,7 +78,7 @@ export class SingleFlight extends SharedStructure {
     const ownKey = pinned(checkKey(key));
     checkFunction('fn', fn);
     const flights = this.#flights;
-    const errand: Errand = {
+    const task: LoadTask = {
       key: ownKey,
       loader: fn as Loader<unknown>,
       find: (followed) => (followed === undefined ? undefined : flights.peek(followed)),
@@ -87,7 +87,7 @@ export class SingleFlight extends SharedStructure {
         flights.table.inner.put(ticket, tag, payload, RESULT_TTL, Condition.Always);
       },
     };
-    return flights.join(errand, checkWaitOptions(options)) as Promise<T>;
+    return flights.join(task, checkWaitOptions(options)) as Promise<T>;
   }
 
   /** @internal */

@@ -4,12 +4,12 @@
 
 import type { ShmkitError } from '../backend/errors';
 import type { Key } from '../backend/table';
+import { checkOptions, wrongType } from '../checks/arguments';
+import { checkKey, pinned } from '../checks/keys';
 import type { ValueReader } from '../collections/value-reader';
-import { checkOptions, wrongType } from '../core/checks';
-import { checkKey, pinned } from '../core/keys';
+import { now } from '../sync/alarms';
+import { checkWaitOptions, type WaitOptions } from '../sync/wait-options';
 import type { ValueCodec } from '../values/codec';
-import { now } from '../waiting/alarms';
-import { checkWaitOptions, type WaitOptions } from '../waiting/wait-options';
 import { KeyLocks } from './key-locks';
 import { CACHE_PARTS, SharedCache } from './shared-cache';
 
@@ -68,11 +68,11 @@ export class WriteThroughCache<V = unknown, K extends Key = Key> {
     checkStore(store);
     this.#cache = cache as SharedCache<V>;
     this.#store = store as BackingStore<V, K>;
-    const { member, codec, reader } = this.#cache[CACHE_PARTS]();
-    member.assertOpen();
+    const { storage, codec, reader } = this.#cache[CACHE_PARTS]();
+    storage.assertOpen();
     this.#codec = codec;
     this.#reader = reader;
-    this.#locks = KeyLocks.of(member);
+    this.#locks = KeyLocks.of(storage);
   }
 
   /** The cached value, or else the store's, which is then cached. Absence is not cached. */

@@ -1,6 +1,6 @@
 import { parseArgs } from 'node:util';
-import { checkChoice, checkInteger } from '../core/checks';
-import { checkName } from '../core/names';
+import { checkChoice, checkInteger } from '../checks/arguments';
+import { checkName } from '../sharing/names';
 
 /** What `--help` prints. */
 export const HELP = `Usage: shmkit COMMAND [OPTIONS]

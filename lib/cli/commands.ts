@@ -1,5 +1,5 @@
 import type { FileState } from '../backend/segment';
-import { segmentDirectory } from '../core/names';
+import { segmentDirectory } from '../sharing/names';
 import type { Request } from './command-line';
 import { doctor } from './doctor';
 import { type Library, PATIENCE, readFigures } from './figures';

@@ -1,6 +1,6 @@
 import { ShmkitError } from '../backend/errors';
-import type { HandleContents } from '../core/handle';
-import type { OpenOptions, SharedStructure } from '../core/shared-structure';
+import type { HandleContents } from '../sharing/handle';
+import type { OpenOptions, SharedStructure } from '../sharing/shared-structure';
 import type { Entry } from './survey';
 
 /** The package's exports. A descriptor's kind is the name of the class that opens it. */

@@ -5,8 +5,8 @@ import { join } from 'node:path';
 import { ShmkitError } from '../backend/errors';
 import { active, backend } from '../backend/loader';
 import type { FileState, SegmentFiles } from '../backend/segment';
-import { type Layout, parseDescriptor } from '../core/descriptor';
-import { checkName } from '../core/names';
+import { type Layout, parseDescriptor } from '../sharing/descriptor';
+import { checkName } from '../sharing/names';
 
 const SUFFIX = '.shmkit';
 

@@ -1,6 +1,6 @@
 import { MAX_TTL, NO_TTL } from '../backend/table';
-import { badNumber, checkNumber, checkOptions, type RawOptions } from '../core/checks';
-import type { Defaults } from '../core/descriptor';
+import { badNumber, checkNumber, checkOptions, type RawOptions } from '../checks/arguments';
+import type { Defaults } from '../sharing/descriptor';
 
 /** Options of a write. */
 export interface WriteOptions {

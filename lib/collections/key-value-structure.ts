@@ -1,9 +1,9 @@
 import { Condition, type Key, type Payload } from '../backend/table';
-import { BatchMeter } from '../core/batch-meter';
-import { checkFinite, checkFunction, checkIterable } from '../core/checks';
-import { checkKey, pinned } from '../core/keys';
-import type { SharedOptions } from '../core/shared-structure';
-import type { Size } from '../core/size';
+import { checkFinite, checkFunction, checkIterable } from '../checks/arguments';
+import { BatchMeter } from '../checks/batch-meter';
+import { checkKey, pinned } from '../checks/keys';
+import type { Size } from '../checks/size';
+import type { SharedOptions } from '../sharing/shared-structure';
 import type { ValueCodec } from '../values/codec';
 import { checkTtl, Expiry, type WriteOptions } from './expiry';
 import { type CollectionStats, KeyedStructure } from './keyed-structure';
@@ -51,7 +51,7 @@ export abstract class KeyValueStructure<
     this.#store = store;
     this.#codec = settings.codec;
     this.#reader = new ValueReader(store, settings);
-    this.#expiry = new Expiry(store.member.terms.defaults);
+    this.#expiry = new Expiry(store.storage.terms.defaults);
   }
 
   /** The most stored bytes of one key and its value together. More is `TOO_LARGE`. */
@@ -118,7 +118,7 @@ export abstract class KeyValueStructure<
   /** The value of each key in turn, with `undefined` for a miss. Not a snapshot. */
   getMany(keys: Iterable<K>): (V | undefined)[] {
     const checked = Array.from(checkIterable('keys', keys), (key) => pinned(checkKey(key)));
-    this.#store.member.assertOpen();
+    this.#store.storage.assertOpen();
     return checked.map((key) => this.#reader.read(key, true));
   }
 
@@ -126,7 +126,7 @@ export abstract class KeyValueStructure<
   setMany(entries: Iterable<readonly [K, V]>, options?: WriteOptions): this {
     const ttl = this.#expiry.requested(options);
     const puts: (Key | Payload)[] = [];
-    const meter = new BatchMeter('entries', this.#store.member.terms.layout.maxBytes);
+    const meter = new BatchMeter('entries', this.#store.storage.terms.layout.maxBytes);
     for (const entry of checkIterable('entries', entries)) {
       const pair = checkPair(entry);
       const key = pinned(checkKey(pair[0]));

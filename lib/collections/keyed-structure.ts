@@ -1,6 +1,7 @@
 import type { Key, TableStats } from '../backend/table';
-import { checkKey } from '../core/keys';
-import { type SharedStats, SharedStructure, SUMMARY } from '../core/shared-structure';
+import { checkKey } from '../checks/keys';
+import { SharedStructure, SUMMARY } from '../sharing/shared-structure';
+import type { SharedStats } from '../sharing/storage';
 import { snapshots } from './snapshots';
 import type { TableStore } from './table-store';
 import { tableSubject } from './table-subject';
@@ -25,7 +26,7 @@ export abstract class KeyedStructure<
 
   /** @internal */
   constructor(store: TableStore) {
-    super(store.member);
+    super(store.storage);
     this.#store = store;
   }
 

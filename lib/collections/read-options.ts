@@ -1,5 +1,5 @@
-import { checkBoolean } from '../core/checks';
-import { checkSize, type Size } from '../core/size';
+import { checkBoolean } from '../checks/arguments';
+import { checkSize, type Size } from '../checks/size';
 import { ValueCodec } from '../values/codec';
 import type { Types, CodecOptions } from '../values/options';
 

@@ -1,6 +1,6 @@
 import { ShmkitError } from '../backend/errors';
 import { MAX_KEY_BYTES, type Refusal } from '../backend/table';
-import { formatSize } from '../core/size';
+import { formatSize } from '../checks/size';
 
 /** The structure that refused a write, as its error describes it. */
 interface Refuser {

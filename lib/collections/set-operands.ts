@@ -1,6 +1,6 @@
 import { isMap, isSet, isUint8Array } from 'node:util/types';
 import type { Key } from '../backend/table';
-import { badNumber, checkFunction, wrongType } from '../core/checks';
+import { badNumber, checkFunction, wrongType } from '../checks/arguments';
 
 /** The other side of a set operation: a `Set`, a `Map`, a `SharedSet` or anything of this shape. */
 export interface SetLike<T> {

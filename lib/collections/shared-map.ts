@@ -1,8 +1,8 @@
 import type { Key, TableStats } from '../backend/table';
-import type { Kind } from '../core/descriptor';
-import type { Handle } from '../core/handle';
-import { byHandle, byName, join } from '../core/join';
-import type { FromOptions, OpenOptions } from '../core/shared-structure';
+import type { Kind } from '../sharing/descriptor';
+import type { Handle } from '../sharing/handle';
+import { byHandle, byName, join } from '../sharing/join';
+import type { FromOptions, OpenOptions } from '../sharing/shared-structure';
 import { checkExpiry } from './expiry';
 import { KeyValueStructure, type MapStats, type SharedMapOptions } from './key-value-structure';
 import { FIGURES } from './keyed-structure';

@@ -1,13 +1,13 @@
 import { SEGMENT_HEADER_BYTES } from '../backend/segment';
 import { Condition, type Key, MAX_SHARD_BYTES, NO_TTL, type Payload } from '../backend/table';
-import { BatchMeter } from '../core/batch-meter';
-import { checkFunction, checkIterable, checkOptions, wrongType } from '../core/checks';
-import type { Kind } from '../core/descriptor';
-import type { Handle } from '../core/handle';
-import { byHandle, byName, join } from '../core/join';
-import { checkKey, pinned } from '../core/keys';
-import type { FromOptions, OpenOptions, SharedOptions } from '../core/shared-structure';
-import type { Size } from '../core/size';
+import { checkFunction, checkIterable, checkOptions, wrongType } from '../checks/arguments';
+import { BatchMeter } from '../checks/batch-meter';
+import { checkKey, pinned } from '../checks/keys';
+import type { Size } from '../checks/size';
+import type { Kind } from '../sharing/descriptor';
+import type { Handle } from '../sharing/handle';
+import { byHandle, byName, join } from '../sharing/join';
+import type { FromOptions, OpenOptions, SharedOptions } from '../sharing/shared-structure';
 import { type CollectionStats, KeyedStructure } from './keyed-structure';
 import { commonMembers, isWithin, type Operand, type SetLike, setOperands } from './set-operands';
 import { checkTableSize, type TableLayout, tablePayloadBytes } from './table-layout';
@@ -87,7 +87,7 @@ export class SharedSet extends KeyedStructure<CollectionStats> {
     const { add = [], remove = [] } = checkOptions(changes, ['add', 'remove']);
     const removes: Key[] = [];
     const puts: (Key | Payload)[] = [];
-    const { maxBytes } = this.#store.member.terms.layout;
+    const { maxBytes } = this.#store.storage.terms.layout;
     const meter = new BatchMeter('add and remove together', maxBytes);
     const batched = (key: unknown): Key => {
       const checked = checkKey(key);

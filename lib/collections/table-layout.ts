@@ -6,8 +6,8 @@ import {
   Policy,
   type TableShape,
 } from '../backend/table';
-import { checkInteger, outOfRange, type RawOptions } from '../core/checks';
-import { checkSize, formatSize } from '../core/size';
+import { checkInteger, outOfRange, type RawOptions } from '../checks/arguments';
+import { checkSize, formatSize } from '../checks/size';
 
 /** The eviction policies, by their public names. */
 export const POLICIES = { s3fifo: Policy.S3Fifo, lru: Policy.Lru } as const;

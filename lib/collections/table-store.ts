@@ -1,7 +1,7 @@
 import { active } from '../backend/loader';
 import type { Key, Payload, Refusal, Table, TableShape } from '../backend/table';
-import { show } from '../core/checks';
-import type { Membership } from '../core/membership';
+import { show } from '../checks/arguments';
+import type { SharedStorage } from '../sharing/shared-storage';
 import { refusalError } from './refusals';
 import { type TableLayout, tableShape } from './table-layout';
 import type { PayloadStore } from './value-updates';
@@ -13,20 +13,20 @@ export class TableStore implements PayloadStore<Key> {
    * can close it, so run such code first and read this field afterwards.
    */
   table: Table;
-  readonly member: Membership<TableLayout>;
+  readonly storage: SharedStorage<TableLayout>;
   readonly shape: TableShape;
   readonly #lastTag: Uint8Array;
 
   /** The last `tailBytes` of the payload are left to the caller. */
-  constructor(member: Membership<TableLayout>, tailBytes = 0) {
-    const shape = tableShape(member.terms.layout, tailBytes);
-    this.table = member.primitive('table', (segment, lockTimeout) =>
+  constructor(storage: SharedStorage<TableLayout>, tailBytes = 0) {
+    const shape = tableShape(storage.terms.layout, tailBytes);
+    this.table = storage.primitive('table', (segment, lockTimeout) =>
       active.table(segment, shape, lockTimeout),
     );
-    this.member = member;
+    this.storage = storage;
     this.shape = shape;
     this.#lastTag = this.table.lastTag;
-    member.onClose((closed) => (this.table = closed));
+    storage.onClose((closed) => (this.table = closed));
   }
 
   /** The tag of the payload that the table last returned. */
@@ -57,7 +57,7 @@ export class TableStore implements PayloadStore<Key> {
     withValues: boolean,
     pick: (found: readonly (Key | Payload)[], at: number) => T,
   ): IterableIterator<T> {
-    this.member.assertOpen();
+    this.storage.assertOpen();
     return this.#steps(withValues, pick);
   }
 
@@ -70,13 +70,13 @@ export class TableStore implements PayloadStore<Key> {
       cursor = this.table.scan(cursor, withValues, found);
       for (let at = 0; at < found.length; at += withValues ? 3 : 1) {
         yield pick(found, at);
-        this.member.assertOpen();
+        this.storage.assertOpen();
       }
     }
   }
 
   #refusalError(refusal: Refusal, key: Key | undefined): Error {
-    const { label, terms } = this.member;
+    const { label, terms } = this.storage;
     const entry = key === undefined ? 'an entry of the batch' : `the entry for key ${show(key)}`;
     return refusalError(refusal, entry, {
       ...terms.layout,

@@ -33,13 +33,13 @@ function isMember({ tag, valueForm, valueBytes, deadline }: EntryReader): boolea
 
 /** A map, set or cache. */
 export function tableSubject(store: TableStore): Subject {
-  const { member, shape } = store;
-  member.assertOpen();
-  const isSet = member.terms.kindName === 'SharedSet';
+  const { storage, shape } = store;
+  storage.assertOpen();
+  const isSet = storage.terms.kindName === 'SharedSet';
   return {
     ...destination(store),
     kind: isSet ? 'SharedSet' : 'SharedMap',
-    member,
+    storage,
     evicts: shape.policy !== Policy.Refuse,
     shards: shape.shards,
     maxEntryBytes: shape.maxEntryBytes,

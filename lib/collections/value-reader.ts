@@ -6,7 +6,7 @@
 
 import { ONE_WRITE, Sighting, type Stamps } from '../backend/stamps';
 import { type Key, type Payload, Policy } from '../backend/table';
-import { checkKey } from '../core/keys';
+import { checkKey } from '../checks/keys';
 import type { ValueCodec } from '../values/codec';
 import { freezeData } from '../values/deep-freeze';
 import { Keeper } from '../values/keeper';
@@ -42,8 +42,9 @@ export class ValueReader<V> {
   private waste = 0;
 
   constructor(store: TableStore, { codec, types, frozen, localBytes }: ReadSettings<V>) {
-    const { member } = store;
-    const bytes = localBytes ?? Math.min(member.terms.layout.maxBytes / 8, MAX_DEFAULT_LOCAL_BYTES);
+    const { storage } = store;
+    const bytes =
+      localBytes ?? Math.min(storage.terms.layout.maxBytes / 8, MAX_DEFAULT_LOCAL_BYTES);
     this.store = store;
     this.codec = codec;
     this.keeper = new Keeper(codec, types, frozen);
@@ -55,7 +56,7 @@ export class ValueReader<V> {
     this.stamps = store.table.stamps();
     this.words = this.stamps.words;
     // With nothing kept, every read goes to the table, which says that it is closed.
-    member.onClose(() => this.entries.clear());
+    storage.onClose(() => this.entries.clear());
   }
 
   /** The key's value. If `use`, a cache counts a use, and a hit or a miss. */

@@ -1,8 +1,8 @@
 // The operations that read a value, run user code on it with no lock held, and then write.
 
 import type { Payload } from '../backend/table';
-import { wrongType } from '../core/checks';
-import { pinned } from '../core/keys';
+import { wrongType } from '../checks/arguments';
+import { pinned } from '../checks/keys';
 import type { ValueCodec } from '../values/codec';
 
 /** Encoded values by key. Each method is atomic, and throws if the write is refused. */

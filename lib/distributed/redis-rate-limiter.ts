@@ -1,7 +1,7 @@
 import { ShmkitError } from '../backend/errors';
 import type { Key } from '../backend/table';
-import { checkOptions, show } from '../core/checks';
-import { checkKey } from '../core/keys';
+import { checkOptions, show } from '../checks/arguments';
+import { checkKey } from '../checks/keys';
 import { shortKey } from '../service/short-key';
 import {
   answer,

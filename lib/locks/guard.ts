@@ -1,4 +1,4 @@
-import { disposeWith } from '../core/dispose';
+import { disposeWith } from '../sharing/dispose';
 import type { Protocol } from './protocol';
 
 /** Proof that this thread holds a lock, a read share or a permit. */
@@ -22,16 +22,16 @@ export class HeldGuard implements Guard {
   readonly token: number;
   readonly recovered: boolean;
   readonly #protocol: Protocol;
-  readonly #ticket: number;
+  readonly #receipt: number;
   #issuer: object | undefined;
   #older: HeldGuard | undefined;
   #newer: HeldGuard | undefined;
 
-  constructor(issuer: object, protocol: Protocol, ticket: number, token: number) {
+  constructor(issuer: object, protocol: Protocol, receipt: number, token: number) {
     this.token = token;
     this.recovered = protocol.recovered();
     this.#protocol = protocol;
-    this.#ticket = ticket;
+    this.#receipt = receipt;
     this.#issuer = issuer;
     this.#older = HeldGuard.#newest;
     if (this.#older !== undefined) this.#older.#newer = this;
@@ -62,6 +62,6 @@ export class HeldGuard implements Guard {
     if (this.#newer !== undefined) this.#newer.#older = this.#older;
     else HeldGuard.#newest = this.#older;
     this.#issuer = this.#older = this.#newer = undefined;
-    this.#protocol.give(this.#ticket, finished);
+    this.#protocol.give(this.#receipt, finished);
   }
 }

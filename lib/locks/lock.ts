@@ -1,4 +1,4 @@
-import type { WaitOptions } from '../waiting/wait-options';
+import type { WaitOptions } from '../sync/wait-options';
 import type { Guard } from './guard';
 
 /** A `Mutex`, a `Semaphore`, or one side of an `RwLock`. None is reentrant. */

@@ -1,12 +1,12 @@
-import type { Kind } from '../core/descriptor';
-import type { Handle } from '../core/handle';
-import { byHandle, byName, join } from '../core/join';
+import type { Kind } from '../sharing/descriptor';
+import type { Handle } from '../sharing/handle';
+import { byHandle, byName, join } from '../sharing/join';
 import {
   type FromOptions,
   type OpenOptions,
   type SharedOptions,
   SUMMARY,
-} from '../core/shared-structure';
+} from '../sharing/shared-structure';
 import { PermitLock } from './permit-lock';
 import { permitsBytes } from './permits';
 

@@ -1,57 +1,57 @@
-import type { Membership } from '../core/membership';
-import { SharedStructure } from '../core/shared-structure';
-import { Signal } from '../waiting/signal';
-import type { WaitOptions } from '../waiting/wait-options';
-import { Gate } from './gate';
+import type { SharedStorage } from '../sharing/shared-storage';
+import { SharedStructure } from '../sharing/shared-structure';
+import { Signal } from '../sync/signal';
+import type { WaitOptions } from '../sync/wait-options';
 import type { Guard } from './guard';
+import { GuardedLock } from './guarded-lock';
 import type { Lock } from './lock';
 import { Permits, permitsBytes } from './permits';
 import { SIGNAL_OFFSETS } from './protocol';
 
 /** What a mutex and a semaphore have in common: one is the other with a single permit. */
 export abstract class PermitLock extends SharedStructure implements Lock {
-  readonly #member: Membership;
+  readonly #storage: SharedStorage;
   readonly #permits: Permits;
-  readonly #gate: Gate;
+  readonly #lock: GuardedLock;
 
   /** @internal */
-  constructor(member: Membership, count: number, awaited: string) {
-    super(member);
-    const words = member.view(Int32Array, 0, permitsBytes(count) / 4);
-    const signal = new Signal(member, SIGNAL_OFFSETS[0], awaited);
-    this.#member = member;
-    this.#permits = new Permits(words, count, member.segment, signal);
-    this.#gate = new Gate(member, this.#permits);
+  constructor(storage: SharedStorage, count: number, awaited: string) {
+    super(storage);
+    const words = storage.view(Int32Array, 0, permitsBytes(count) / 4);
+    const signal = new Signal(storage, SIGNAL_OFFSETS[0], awaited);
+    this.#storage = storage;
+    this.#permits = new Permits(words, count, storage.segment, signal);
+    this.#lock = new GuardedLock(storage, this.#permits);
   }
 
   /** Takes it if that needs no waiting. */
   tryAcquire(): Guard | undefined {
-    return this.#gate.tryAcquire();
+    return this.#lock.tryAcquire();
   }
 
   /** Waits for it. One thread's waits are served in order; one that gives up has taken nothing. */
   acquire(options?: WaitOptions): Promise<Guard> {
-    return this.#gate.acquire(options);
+    return this.#lock.acquire(options);
   }
 
   /** Blocks until it has it. Throws a `TypeError` if it could only wait for this very thread. */
   acquireSync(options?: WaitOptions): Guard {
-    return this.#gate.acquireSync(options);
+    return this.#lock.acquireSync(options);
   }
 
   /** Holds it until `fn` has returned or thrown, and until a promise that it returns has settled. */
   run<T>(fn: (guard: Guard) => T, options?: WaitOptions): Promise<Awaited<T>> {
-    return this.#gate.run(fn, options);
+    return this.#lock.run(fn, options);
   }
 
   /** @internal */
   protected freePermits(): number {
-    this.#member.assertOpen();
+    this.#storage.assertOpen();
     return this.#permits.available();
   }
 
   /** @internal */
   protected lastToken(): number {
-    return this.#gate.lastToken;
+    return this.#lock.lastToken;
   }
 }

@@ -1,15 +1,15 @@
-import type { Signal } from '../waiting/signal';
+import type { Signal } from '../sync/signal';
+import { LivenessCheck } from './liveness-check';
 import { FIRST_WORD, type Participants, type Protocol, SEATS_WORD } from './protocol';
-import { RollCall } from './roll-call';
 import { NOBODY, SEAT_WORDS, Seats } from './seats';
 
-/** 1 if a free seat may be marked. Only a hint: a timed roll call finds such a seat too. */
+/** 1 if a free seat may be marked. Only a hint: a timed check finds such a seat too. */
 const ORPHANS = FIRST_WORD;
 
 /** The payload of a lock with that many permits. */
 export const permitsBytes = (count: number): number => 4 * (SEATS_WORD + count * SEAT_WORDS);
 
-/** A seat for each permit. A mutex has one. The ticket is the seat's number. */
+/** A seat for each permit. A mutex has one. The receipt is the seat's number. */
 export class Permits implements Protocol {
   readonly signal: Signal;
 
@@ -17,7 +17,7 @@ export class Permits implements Protocol {
   readonly #count: number;
   readonly #participants: Participants;
   readonly #seats: Seats;
-  readonly #rollCall: RollCall;
+  readonly #liveness: LivenessCheck;
   /** Where to look first: the seat that this object used last, or the one after. */
   #likely = 0;
   #recovered = false;
@@ -28,12 +28,12 @@ export class Permits implements Protocol {
     this.#count = count;
     this.#participants = participants;
     this.#seats = new Seats(words, SEATS_WORD, participants);
-    this.#rollCall = new RollCall(participants, count);
+    this.#liveness = new LivenessCheck(participants, count);
   }
 
   /** How many permits nobody holds, once those of the dead are freed. */
   available(): number {
-    this.#rollCall.begin(true);
+    this.#liveness.begin(true);
     this.#freeTheDead();
     let free = 0;
     for (let seat = 0; seat < this.#count; seat++) if (this.#seats.owner(seat) === NOBODY) free++;
@@ -43,9 +43,9 @@ export class Permits implements Protocol {
   take(overdue: boolean): number | undefined {
     if (this.#count === 1) {
       const seat = this.#takeFree();
-      if (seat !== undefined || !this.#rollCall.begin(overdue)) return seat;
+      if (seat !== undefined || !this.#liveness.begin(overdue)) return seat;
       this.#freeTheDead();
-    } else if (this.#rollCall.begin(overdue || Atomics.load(this.#words, ORPHANS) !== 0)) {
+    } else if (this.#liveness.begin(overdue || Atomics.load(this.#words, ORPHANS) !== 0)) {
       // With permits to spare, a search only after a failure might never report a death.
       this.#freeTheDead();
     }
@@ -91,7 +91,7 @@ export class Permits implements Protocol {
     Atomics.store(this.#words, ORPHANS, 0);
     for (let seat = 0; seat < this.#count; seat++) {
       const owner = seats.owner(seat);
-      if (this.#rollCall.isDead(owner) && seats.evict(seat, owner)) {
+      if (this.#liveness.isDead(owner) && seats.evict(seat, owner)) {
         this.#participants.countRecovery();
         this.signal.notify();
       }

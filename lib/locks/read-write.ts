@@ -9,9 +9,9 @@
 // two counts: of shares that were lost, and of those that a finished guard has reported.
 
 import { MAX_PARTICIPANTS, PADDING_BYTES } from '../backend/segment';
-import type { Signal } from '../waiting/signal';
+import type { Signal } from '../sync/signal';
+import { LivenessCheck } from './liveness-check';
 import { FIRST_WORD, type Participants, type Protocol, SEATS_WORD } from './protocol';
-import { RollCall } from './roll-call';
 import { NOBODY, SEAT_WORDS, Seats } from './seats';
 
 const LOST = FIRST_WORD;
@@ -37,7 +37,7 @@ export class ThreadState {
   close(): void {}
 }
 
-/** Both sides of a read-write lock. A ticket is the count of lost shares when it was taken. */
+/** Both sides of a read-write lock. A receipt is the count of lost shares when it was taken. */
 export class ReadWrite {
   readonly read: Protocol;
   readonly write: Protocol;
@@ -45,7 +45,7 @@ export class ReadWrite {
   readonly #participants: Participants;
   readonly #writer: Seats;
   readonly #readers: Seats;
-  readonly #rollCall: RollCall;
+  readonly #liveness: LivenessCheck;
   readonly #own: ThreadState;
   #recovered = false;
 
@@ -62,7 +62,7 @@ export class ReadWrite {
     this.#participants = participants;
     this.#writer = new Seats(words, SEATS_WORD, participants);
     this.#readers = new Seats(words, READERS_WORD, participants);
-    this.#rollCall = new RollCall(participants);
+    this.#liveness = new LivenessCheck(participants);
     for (let reach; (reach = this.#reach()) <= participants.slot;) {
       Atomics.compareExchange(words, REACH, reach, participants.slot + 1);
     }
@@ -71,14 +71,14 @@ export class ReadWrite {
       signal: toRead,
       recovered,
       take: (overdue, blocking) => this.#takeRead(overdue, blocking),
-      give: (ticket, finished) => this.#giveRead(ticket, finished),
+      give: (receipt, finished) => this.#giveRead(receipt, finished),
       ownObstacle: () => this.#ownWrite(),
     };
     this.write = {
       signal: toWrite,
       recovered,
       take: (overdue) => this.#takeWrite(overdue),
-      give: (ticket, finished) => this.#giveWrite(ticket, finished),
+      give: (receipt, finished) => this.#giveWrite(receipt, finished),
       ownObstacle: () => (this.#own.shares > 0 ? 'it for reading' : this.#ownWrite()),
       countWaits: (change) => {
         this.#own.waits += change;
@@ -89,7 +89,7 @@ export class ReadWrite {
 
   /** Who has the lock, once the dead are removed. */
   holders(): { readers: number; writing: boolean } {
-    this.#rollCall.begin(true);
+    this.#liveness.begin(true);
     this.#freeTheDead();
     const readers = this.#countReaders();
     const writer = this.#writer;
@@ -98,7 +98,7 @@ export class ReadWrite {
   }
 
   #takeRead(overdue: boolean, blocking: boolean): number | undefined {
-    if (this.#rollCall.begin(overdue)) this.#freeTheDead();
+    if (this.#liveness.begin(overdue)) this.#freeTheDead();
     if (this.#own.writing) return undefined;
     // To block behind a writer that waits for this very thread would be a deadlock.
     const mayPass = blocking && (this.#own.shares > 0 || this.#writer.isOwn(WRITER));
@@ -113,11 +113,11 @@ export class ReadWrite {
       }
     }
     this.#own.shares++;
-    return this.#ticket();
+    return this.#receipt();
   }
 
-  #giveRead(ticket: number, finished: boolean): void {
-    if (finished) this.#report(ticket);
+  #giveRead(receipt: number, finished: boolean): void {
+    if (finished) this.#report(receipt);
     else Atomics.add(this.#words, LOST, 1);
     if (--this.#own.shares === 0) this.#leaveAsReader();
   }
@@ -130,14 +130,14 @@ export class ReadWrite {
   #takeWrite(overdue: boolean): number | undefined {
     if (this.#own.writing) return undefined;
     if (!this.#enterAsWriter()) {
-      if (!this.#rollCall.begin(overdue)) return undefined;
+      if (!this.#liveness.begin(overdue)) return undefined;
       this.#freeTheDead();
       if (!this.#enterAsWriter()) return undefined;
     }
-    const ticket = this.#ticket();
+    const receipt = this.#receipt();
     this.#writer.mark(WRITER, true);
     this.#own.writing = true;
-    return ticket;
+    return receipt;
   }
 
   #enterAsWriter(): boolean {
@@ -152,9 +152,9 @@ export class ReadWrite {
     return false;
   }
 
-  #giveWrite(ticket: number, finished: boolean): void {
+  #giveWrite(receipt: number, finished: boolean): void {
     if (finished) {
-      this.#report(ticket);
+      this.#report(receipt);
       this.#writer.mark(WRITER, false);
     }
     this.#own.writing = false;
@@ -173,7 +173,7 @@ export class ReadWrite {
   }
 
   /** Only a writer can mend what a dead writer left, so readers see its mark and leave it. */
-  #ticket(): number {
+  #receipt(): number {
     const reported = Atomics.load(this.#words, REPORTED);
     const lost = Atomics.load(this.#words, LOST);
     this.#recovered = lost !== reported || this.#writer.isMarked(WRITER);
@@ -189,13 +189,13 @@ export class ReadWrite {
 
   #freeTheDead(): void {
     const writer = this.#writer.owner(WRITER);
-    if (this.#rollCall.isDead(writer) && this.#writer.evict(WRITER, writer)) {
+    if (this.#liveness.isDead(writer) && this.#writer.evict(WRITER, writer)) {
       this.#participants.countRecovery();
       this.#notifyAll();
     }
     for (let slot = this.#reach() - 1; slot >= 0; slot--) {
       const reader = this.#readers.owner(slot);
-      if (this.#rollCall.isDead(reader)) this.#evictReader(slot, reader);
+      if (this.#liveness.isDead(reader)) this.#evictReader(slot, reader);
     }
   }
 

@@ -1,15 +1,15 @@
-import type { Kind } from '../core/descriptor';
-import type { Handle } from '../core/handle';
-import { byHandle, byName, join } from '../core/join';
+import type { Kind } from '../sharing/descriptor';
+import type { Handle } from '../sharing/handle';
+import { byHandle, byName, join } from '../sharing/join';
 import {
   type FromOptions,
   type OpenOptions,
   type SharedOptions,
   SharedStructure,
   SUMMARY,
-} from '../core/shared-structure';
-import { Signal } from '../waiting/signal';
-import { Gate } from './gate';
+} from '../sharing/shared-structure';
+import { Signal } from '../sync/signal';
+import { GuardedLock } from './guarded-lock';
 import type { Lock } from './lock';
 import { SIGNAL_OFFSETS } from './protocol';
 import { READ_WRITE_BYTES, ReadWrite, ThreadState } from './read-write';
@@ -25,22 +25,22 @@ const KIND: Kind = {
 /** A lock for any number of readers, or one writer. A waiting writer keeps new readers out. */
 export class RwLock extends SharedStructure {
   readonly #state: ReadWrite;
-  readonly #read: Gate;
-  readonly #write: Gate;
+  readonly #read: GuardedLock;
+  readonly #write: GuardedLock;
 
   /** Creates a lock that is free, or attaches to the one of that name. */
   constructor(options?: SharedOptions) {
-    const member = join(KIND, options);
-    super(member);
+    const storage = join(KIND, options);
+    super(storage);
     this.#state = new ReadWrite(
-      member.view(Int32Array, 0, READ_WRITE_BYTES / 4),
-      member.segment,
-      member.assertOpen().primitive('thread state', () => new ThreadState()),
-      new Signal(member, SIGNAL_OFFSETS[0], 'a read share'),
-      new Signal(member, SIGNAL_OFFSETS[1], 'the write lock'),
+      storage.view(Int32Array, 0, READ_WRITE_BYTES / 4),
+      storage.segment,
+      storage.assertOpen().primitive('thread state', () => new ThreadState()),
+      new Signal(storage, SIGNAL_OFFSETS[0], 'a read share'),
+      new Signal(storage, SIGNAL_OFFSETS[1], 'the write lock'),
     );
-    this.#read = new Gate(member, this.#state.read);
-    this.#write = new Gate(member, this.#state.write);
+    this.#read = new GuardedLock(storage, this.#state.read);
+    this.#write = new GuardedLock(storage, this.#state.write);
   }
 
   /** Attaches to the lock of that name, or throws `NOT_FOUND`. */

@@ -1,4 +1,4 @@
-// A seat is two words: its owner's token, and a mark that the owner's work is unfinished.
+// A seat is two words: its owner's id, and a mark that the owner's work is unfinished.
 //
 // One compare-and-swap takes a seat and says whose it is, so there is no instant at which a seat is
 // taken by nobody in particular. The owner sets the mark before its guard exists, and clears it
@@ -20,12 +20,12 @@ export const SEAT_WORDS = 2;
 export class Seats {
   readonly #words: Int32Array;
   readonly #first: number;
-  readonly #token: number;
+  readonly #participantId: number;
 
-  constructor(words: Int32Array, first: number, { token }: Participants) {
+  constructor(words: Int32Array, first: number, { participantId }: Participants) {
     this.#words = words;
     this.#first = first;
-    this.#token = token;
+    this.#participantId = participantId;
   }
 
   owner(seat: number): number {
@@ -33,12 +33,14 @@ export class Seats {
   }
 
   isOwn(seat: number): boolean {
-    return this.owner(seat) === this.#token;
+    return this.owner(seat) === this.#participantId;
   }
 
   /** Takes a seat if it is free. */
   take(seat: number): boolean {
-    return Atomics.compareExchange(this.#words, this.#at(seat), NOBODY, this.#token) === NOBODY;
+    return (
+      Atomics.compareExchange(this.#words, this.#at(seat), NOBODY, this.#participantId) === NOBODY
+    );
   }
 
   leave(seat: number): void {

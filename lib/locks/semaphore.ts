@@ -1,13 +1,13 @@
-import { checkInteger } from '../core/checks';
-import type { Kind } from '../core/descriptor';
-import type { Handle } from '../core/handle';
-import { byHandle, byName, join } from '../core/join';
+import { checkInteger } from '../checks/arguments';
+import type { Kind } from '../sharing/descriptor';
+import type { Handle } from '../sharing/handle';
+import { byHandle, byName, join } from '../sharing/join';
 import {
   type FromOptions,
   type OpenOptions,
   type SharedOptions,
   SUMMARY,
-} from '../core/shared-structure';
+} from '../sharing/shared-structure';
 import { PermitLock } from './permit-lock';
 import { permitsBytes } from './permits';
 
@@ -37,9 +37,9 @@ export class Semaphore extends PermitLock {
 
   /** Creates a semaphore with all its permits free, or attaches to the one of that name. */
   constructor(options: SemaphoreOptions) {
-    const member = join(KIND, options);
-    const { permits } = member.terms.layout;
-    super(member, permits, 'a permit');
+    const storage = join(KIND, options);
+    const { permits } = storage.terms.layout;
+    super(storage, permits, 'a permit');
     this.permits = permits;
   }
 

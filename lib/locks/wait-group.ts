@@ -7,20 +7,20 @@
 // knows of a zero that was gone again before it woke.
 
 import { PADDING_BYTES } from '../backend/segment';
-import { checkInteger } from '../core/checks';
-import type { Kind } from '../core/descriptor';
-import type { Handle } from '../core/handle';
-import { byHandle, byName, join } from '../core/join';
-import type { Membership } from '../core/membership';
+import { checkInteger } from '../checks/arguments';
+import type { Kind } from '../sharing/descriptor';
+import type { Handle } from '../sharing/handle';
+import { byHandle, byName, join } from '../sharing/join';
+import type { SharedStorage } from '../sharing/shared-storage';
 import {
   type FromOptions,
   type OpenOptions,
   type SharedOptions,
   SharedStructure,
   SUMMARY,
-} from '../core/shared-structure';
-import { type Attempt, PENDING, Signal } from '../waiting/signal';
-import type { WaitOptions } from '../waiting/wait-options';
+} from '../sharing/shared-structure';
+import { type Attempt, PENDING, Signal } from '../sync/signal';
+import type { WaitOptions } from '../sync/wait-options';
 
 const MAX_COUNT = 2 ** 32 - 1;
 const ONE_ROUND = 1n << 32n;
@@ -42,16 +42,16 @@ const countOf = (state: bigint): number => Number(state % ONE_ROUND);
  */
 export class WaitGroup extends SharedStructure {
   readonly #signal: Signal;
-  readonly #member: Membership;
+  readonly #storage: SharedStorage;
   readonly #state: BigUint64Array;
 
   /** Creates a group with no jobs, or attaches to the one of that name. */
   constructor(options?: SharedOptions) {
-    const member = join(KIND, options);
-    super(member);
-    this.#member = member;
-    this.#state = member.view(BigUint64Array, 0, 1);
-    this.#signal = new Signal(member, SIGNAL_OFFSET, 'the jobs');
+    const storage = join(KIND, options);
+    super(storage);
+    this.#storage = storage;
+    this.#state = storage.view(BigUint64Array, 0, 1);
+    this.#signal = new Signal(storage, SIGNAL_OFFSET, 'the jobs');
   }
 
   /** Attaches to the group of that name, or throws `NOT_FOUND`. */
@@ -112,7 +112,7 @@ export class WaitGroup extends SharedStructure {
   }
 
   #load(): bigint {
-    this.#member.assertOpen();
+    this.#storage.assertOpen();
     return Atomics.load(this.#state, 0);
   }
 

@@ -1,5 +1,5 @@
 import { Scan } from '../backend/ordered';
-import { checkOptions, outOfRange, type RawOptions, wrongType } from '../core/checks';
+import { checkOptions, outOfRange, type RawOptions, wrongType } from '../checks/arguments';
 import { checkLimit, checkReverse } from './order-checks';
 import type { Step } from './walk';
 

@@ -1,4 +1,4 @@
-import { badNumber, checkBoolean, checkInteger } from '../core/checks';
+import { badNumber, checkBoolean, checkInteger } from '../checks/arguments';
 
 /** Accepts a score or a priority: any number that has a place in the order. */
 export function checkOrderable(label: string, value: unknown): number {

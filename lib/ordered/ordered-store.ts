@@ -2,12 +2,12 @@ import { active } from '../backend/loader';
 import { MAX_ORDERED_BYTES, type Order, type Ordered, type OrderedKey } from '../backend/ordered';
 import { SEGMENT_HEADER_BYTES } from '../backend/segment';
 import type { Payload, Refusal } from '../backend/table';
+import { show } from '../checks/arguments';
+import { checkSize } from '../checks/size';
 import { refusalError } from '../collections/refusals';
 import type { PayloadStore } from '../collections/value-updates';
-import { show } from '../core/checks';
-import type { Kind } from '../core/descriptor';
-import type { Membership } from '../core/membership';
-import { checkSize } from '../core/size';
+import type { Kind } from '../sharing/descriptor';
+import type { SharedStorage } from '../sharing/shared-storage';
 
 /** The options that all users of an ordered structure must agree on. */
 type OrderedLayout = { maxBytes: number };
@@ -33,21 +33,21 @@ export function orderedKind(name: string, { holdsValues = false } = {}): Kind<Or
 export class OrderedStore implements PayloadStore<OrderedKey> {
   /** Throws `CLOSED` once the object is closed. Read it after running user code, not before. */
   ordered: Ordered;
-  readonly member: Membership<OrderedLayout>;
+  readonly storage: SharedStorage<OrderedLayout>;
   readonly order: Order;
   readonly maxEntryBytes: number;
   readonly #lastTag: Uint8Array;
 
-  constructor(member: Membership<OrderedLayout>, order: Order) {
-    this.member = member;
+  constructor(storage: SharedStorage<OrderedLayout>, order: Order) {
+    this.storage = storage;
     this.order = order;
-    this.maxEntryBytes = Math.floor(member.terms.layout.maxBytes / 8);
+    this.maxEntryBytes = Math.floor(storage.terms.layout.maxBytes / 8);
     const shape = { order, maxEntryBytes: this.maxEntryBytes };
-    this.ordered = member.primitive('ordered', (segment, lockTimeout) =>
+    this.ordered = storage.primitive('ordered', (segment, lockTimeout) =>
       active.ordered(segment, shape, lockTimeout),
     );
     this.#lastTag = this.ordered.lastTag;
-    member.onClose((closed) => (this.ordered = closed));
+    storage.onClose((closed) => (this.ordered = closed));
   }
 
   get lastTag(): number {
@@ -74,10 +74,10 @@ export class OrderedStore implements PayloadStore<OrderedKey> {
 
   /** The error for a write of `entry` that was refused. */
   refusal(refusal: Refusal, entry: string): Error {
-    const { member, maxEntryBytes } = this;
+    const { storage, maxEntryBytes } = this;
     return refusalError(refusal, entry, {
-      ...member.terms.layout,
-      label: member.label,
+      ...storage.terms.layout,
+      label: storage.label,
       maxEntryBytes,
     });
   }

@@ -1,6 +1,6 @@
 import type { CollectionStats } from '../collections/keyed-structure';
 import { snapshots } from '../collections/snapshots';
-import { SharedStructure, SUMMARY } from '../core/shared-structure';
+import { SharedStructure, SUMMARY } from '../sharing/shared-structure';
 import type { OrderedStore } from './ordered-store';
 import { orderedSubject } from './ordered-subject';
 
@@ -10,7 +10,7 @@ export abstract class OrderedStructure extends SharedStructure {
 
   /** @internal */
   constructor(store: OrderedStore) {
-    super(store.member);
+    super(store.storage);
     this.#store = store;
   }
 

@@ -104,13 +104,13 @@ function* batches(store: OrderedStore, variant: Variant): Generator<Batch> {
 
 /** A sorted set, sorted map or priority queue. */
 export function orderedSubject(store: OrderedStore): Subject {
-  const { member, order, maxEntryBytes } = store;
-  member.assertOpen();
+  const { storage, order, maxEntryBytes } = store;
+  storage.assertOpen();
   const variant = VARIANTS[order];
   return {
     ...destination(store),
     kind: variant.kind,
-    member,
+    storage,
     evicts: false,
     shards: 1,
     maxEntryBytes,

@@ -1,14 +1,14 @@
 import { ARRIVAL_OFFSET, Order } from '../backend/ordered';
 import { Condition } from '../backend/table';
-import type { Handle } from '../core/handle';
-import { byHandle, byName, join } from '../core/join';
-import type { FromOptions, OpenOptions, SharedOptions } from '../core/shared-structure';
-import type { Size } from '../core/size';
-import { MessageDecoder } from '../queues/message-decoder';
+import type { Size } from '../checks/size';
+import type { Handle } from '../sharing/handle';
+import { byHandle, byName, join } from '../sharing/join';
+import type { FromOptions, OpenOptions, SharedOptions } from '../sharing/shared-structure';
+import { PENDING, Signal } from '../sync/signal';
+import type { WaitOptions } from '../sync/wait-options';
 import { ValueCodec } from '../values/codec';
+import { MessageDecoder } from '../values/message-decoder';
 import type { CodecOptions } from '../values/options';
-import { PENDING, Signal } from '../waiting/signal';
-import type { WaitOptions } from '../waiting/wait-options';
 import { checkOrderable } from './order-checks';
 import { orderedKind, OrderedStore } from './ordered-store';
 import { OrderedStructure } from './ordered-structure';
@@ -38,8 +38,8 @@ export class PriorityQueue<T = unknown> extends OrderedStructure {
     super(store);
     this.#store = store;
     this.#codec = codec;
-    this.#decoder = new MessageDecoder(codec, store.ordered.lastTag, store.member.label);
-    this.#arrival = new Signal(store.member, ARRIVAL_OFFSET, 'a value');
+    this.#decoder = new MessageDecoder(codec, store.ordered.lastTag, store.storage.label);
+    this.#arrival = new Signal(store.storage, ARRIVAL_OFFSET, 'a value');
   }
 
   /** Attaches to the queue of that name, or throws `NOT_FOUND`. */

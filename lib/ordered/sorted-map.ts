@@ -1,14 +1,14 @@
 import { Order, type Rows, Scan } from '../backend/ordered';
 import { Condition, MAX_KEY_BYTES } from '../backend/table';
+import { checkFinite, checkFunction, checkIterable, wrongType } from '../checks/arguments';
+import { BatchMeter } from '../checks/batch-meter';
+import { pinned } from '../checks/keys';
+import type { Size } from '../checks/size';
+import { storedBytes } from '../checks/stored-bytes';
 import { checkPair, swapIfEqual, takeValue, updateValue } from '../collections/value-updates';
-import { BatchMeter } from '../core/batch-meter';
-import { checkFinite, checkFunction, checkIterable, wrongType } from '../core/checks';
-import type { Handle } from '../core/handle';
-import { byHandle, byName, join } from '../core/join';
-import { pinned } from '../core/keys';
-import type { FromOptions, OpenOptions, SharedOptions } from '../core/shared-structure';
-import type { Size } from '../core/size';
-import { storedBytes } from '../core/stored-bytes';
+import type { Handle } from '../sharing/handle';
+import { byHandle, byName, join } from '../sharing/join';
+import type { FromOptions, OpenOptions, SharedOptions } from '../sharing/shared-structure';
 import { ValueCodec } from '../values/codec';
 import type { CodecOptions } from '../values/options';
 import {
@@ -145,7 +145,7 @@ export class SortedMap<V = unknown, K extends SortedKey = SortedKey> extends Ord
   /** The value of each key in turn, with `undefined` for a miss. Not a snapshot. */
   getMany(keys: Iterable<K>): (V | undefined)[] {
     const checked = Array.from(checkIterable('keys', keys), (key) => checkSortedKey(key) as K);
-    this.#store.member.assertOpen();
+    this.#store.storage.assertOpen();
     return checked.map((key) => this.get(key));
   }
 
@@ -157,7 +157,7 @@ export class SortedMap<V = unknown, K extends SortedKey = SortedKey> extends Ord
     checkNoOptions(options);
     const store = this.#store;
     const rows: Rows = [];
-    const meter = new BatchMeter('entries', store.member.terms.layout.maxBytes);
+    const meter = new BatchMeter('entries', store.storage.terms.layout.maxBytes);
     for (const entry of checkIterable('entries', entries)) {
       const pair = checkPair(entry);
       const key = checkSortedKey(pair[0]);

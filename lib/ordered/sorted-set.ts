@@ -1,10 +1,10 @@
 import { MAX_ROWS, Order, type Rows, Scan } from '../backend/ordered';
 import { Condition } from '../backend/table';
-import { checkInteger, checkOptions, outOfRange, show, wrongType } from '../core/checks';
-import type { Handle } from '../core/handle';
-import { byHandle, byName, join } from '../core/join';
-import type { FromOptions, OpenOptions, SharedOptions } from '../core/shared-structure';
-import type { Size } from '../core/size';
+import { checkInteger, checkOptions, outOfRange, show, wrongType } from '../checks/arguments';
+import type { Size } from '../checks/size';
+import type { Handle } from '../sharing/handle';
+import { byHandle, byName, join } from '../sharing/join';
+import type { FromOptions, OpenOptions, SharedOptions } from '../sharing/shared-structure';
 import { checkLimit, checkOrderable, checkReverse } from './order-checks';
 import { orderedKind, OrderedStore } from './ordered-store';
 import { OrderedStructure } from './ordered-structure';

@@ -25,7 +25,7 @@ export function walk<T>(
   limit: number,
   pick: RowReader<T>,
 ): IterableIterator<T> {
-  store.member.assertOpen();
+  store.storage.assertOpen();
   return steps(store, step, limit, pick);
 }
 
@@ -41,7 +41,7 @@ function* steps<T>(
     const rows = step(store.ordered, count, last);
     for (let at = 0; at < rows.length; at += ROW_LENGTH) {
       yield pick(rows, at);
-      store.member.assertOpen();
+      store.storage.assertOpen();
     }
     if (rows.length < count * ROW_LENGTH) return;
     last = rows.slice(-ROW_LENGTH);

@@ -1,7 +1,7 @@
 import { LeaseField, READABLE_OFFSET } from '../backend/queue';
+import { PENDING, Signal } from '../sync/signal';
 import type { ValueCodec } from '../values/codec';
-import { PENDING, Signal } from '../waiting/signal';
-import { MessageDecoder } from './message-decoder';
+import { MessageDecoder } from '../values/message-decoder';
 import type { QueueStore } from './queue-store';
 
 /** A message that stays in its queue until it is settled. Only the first `ack` or `nack` counts. */
@@ -24,8 +24,8 @@ export class Consumer<T> {
 
   constructor(store: QueueStore, codec: ValueCodec<T>) {
     this.#store = store;
-    this.#decoder = new MessageDecoder(codec, store.queue.lastTag, store.member.label);
-    this.arrival = new Signal(store.member, READABLE_OFFSET, 'a message');
+    this.#decoder = new MessageDecoder(codec, store.queue.lastTag, store.storage.label);
+    this.arrival = new Signal(store.storage, READABLE_OFFSET, 'a message');
   }
 
   poll(): T | undefined {
@@ -36,7 +36,7 @@ export class Consumer<T> {
   /** Removes up to `count` messages by one of the backend's two methods. */
   drain(method: 'poll' | 'pollDead', count: number): T[] {
     const values: T[] = [];
-    this.#store.member.assertOpen();
+    this.#store.storage.assertOpen();
     while (values.length < count) {
       let payload;
       try {
@@ -77,7 +77,7 @@ export class Consumer<T> {
       const value = this.#decoder.decode(payload);
       return { value, attempts, ack: () => settle('ack'), nack: () => settle('nack') };
     } catch (cause) {
-      if (!this.#store.member.closed) settle('nack');
+      if (!this.#store.storage.closed) settle('nack');
       throw this.#decoder.undecodable(cause, 'It has been nacked.');
     }
   };

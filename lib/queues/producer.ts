@@ -1,11 +1,11 @@
 import { ShmkitError } from '../backend/errors';
 import { Offer, WRITABLE_OFFSET } from '../backend/queue';
 import type { Payload } from '../backend/table';
-import { batchAllowance } from '../core/batch-meter';
-import { checkIterable } from '../core/checks';
-import { storedBytes } from '../core/stored-bytes';
+import { checkIterable } from '../checks/arguments';
+import { batchAllowance } from '../checks/batch-meter';
+import { storedBytes } from '../checks/stored-bytes';
+import { PENDING, Signal } from '../sync/signal';
 import type { ValueCodec } from '../values/codec';
-import { PENDING, Signal } from '../waiting/signal';
 import { largestMessage, queueShape } from './queue-layout';
 import type { QueueStore } from './queue-store';
 
@@ -27,8 +27,8 @@ export class Producer<T> {
   constructor(store: QueueStore, codec: ValueCodec<T>) {
     this.#store = store;
     this.#codec = codec;
-    this.#room = new Signal(store.member, WRITABLE_OFFSET, 'room');
-    this.maxMessageBytes = largestMessage(queueShape(store.member.terms.layout));
+    this.#room = new Signal(store.storage, WRITABLE_OFFSET, 'room');
+    this.maxMessageBytes = largestMessage(queueShape(store.storage.terms.layout));
   }
 
   offer(value: T): boolean {
@@ -40,7 +40,7 @@ export class Producer<T> {
     const payloads: Payload[] = [];
     const tags: number[] = [];
     let seen = 0;
-    let allowance = batchAllowance(this.#store.member.terms.layout.maxBytes);
+    let allowance = batchAllowance(this.#store.storage.terms.layout.maxBytes);
     for (const value of checkIterable('values', values) as Iterable<T>) {
       if (seen++ === MAX_OFFERS) {
         throw new RangeError(`values must be at most ${MAX_OFFERS}; got more. Split the batch.`);
@@ -51,7 +51,7 @@ export class Producer<T> {
       payloads.push(snapshot(payload));
       tags.push(this.#codec.tag);
     }
-    this.#store.member.assertOpen();
+    this.#store.storage.assertOpen();
     let count = 0;
     try {
       while (count < payloads.length && this.#offerInTurn(tags[count], payloads[count])) count++;
@@ -78,10 +78,10 @@ export class Producer<T> {
     const { tag } = this.#codec;
     if (options === undefined && this.#offerInTurn(tag, payload)) return;
     if (this.#room.hasWaiters) {
-      this.#store.member.assertOpen();
+      this.#store.storage.assertOpen();
       throw new Error(
         `putSync would overtake a put of this thread that is waiting for room in ` +
-          `${this.#store.member.label}. Await that first, or use put.`,
+          `${this.#store.storage.label}. Await that first, or use put.`,
       );
     }
     this.#room.waitSync(this.#attemptFor(tag, payload), options);
@@ -100,7 +100,7 @@ export class Producer<T> {
 
   #offerInTurn(tag: number, payload: Payload): boolean {
     if (!this.#room.hasWaiters) return this.#offer(tag, payload);
-    this.#store.member.assertOpen();
+    this.#store.storage.assertOpen();
     return false;
   }
 
@@ -111,14 +111,14 @@ export class Producer<T> {
     if (outcome === Offer.TooLarge) throw this.#tooLarge();
     throw new ShmkitError(
       'ERR_SHMKIT_CLOSED',
-      `${this.#store.member.label} has ended, and takes no more messages. Call end() later.`,
+      `${this.#store.storage.label} has ended, and takes no more messages. Call end() later.`,
     );
   }
 
   #tooLarge(): ShmkitError {
     return new ShmkitError(
       'ERR_SHMKIT_TOO_LARGE',
-      `the message can never fit ${this.#store.member.label}, where one may take ` +
+      `the message can never fit ${this.#store.storage.label}, where one may take ` +
         `${this.maxMessageBytes} bytes (maxMessageBytes). Send less, or raise maxBytes.`,
     );
   }

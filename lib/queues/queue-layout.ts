@@ -6,9 +6,9 @@ import {
   type QueueShape,
 } from '../backend/queue';
 import { SEGMENT_HEADER_BYTES } from '../backend/segment';
-import { checkInteger } from '../core/checks';
-import type { Kind } from '../core/descriptor';
-import { checkSize } from '../core/size';
+import { checkInteger } from '../checks/arguments';
+import { checkSize } from '../checks/size';
+import type { Kind } from '../sharing/descriptor';
 
 /** The options that all users of a queue must agree on. */
 export type QueueLayout = { maxBytes: number; max?: number; maxAttempts?: number };

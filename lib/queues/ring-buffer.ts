@@ -7,19 +7,18 @@ import {
   elementTypeOf,
 } from '../arrays/typed-array';
 import type { TypedArray } from '../backend/kernels';
-import { checkChoice, checkInteger, wrongType } from '../core/checks';
-import type { Kind } from '../core/descriptor';
-import type { Handle } from '../core/handle';
-import { byHandle, byName, join } from '../core/join';
+import { checkChoice, checkInteger, wrongType } from '../checks/arguments';
+import type { Kind } from '../sharing/descriptor';
+import type { Handle } from '../sharing/handle';
+import { byHandle, byName, join } from '../sharing/join';
 import {
   type FromOptions,
   type OpenOptions,
   type SharedOptions,
-  type SharedStats,
   SharedStructure,
   SUMMARY,
-} from '../core/shared-structure';
-import type { ViewClass } from '../core/storage';
+} from '../sharing/shared-structure';
+import type { SharedStats, ViewClass } from '../sharing/storage';
 import { copyRun } from './copy-run';
 import { MAX_CAPACITY, RingEnd, SLOTS_OFFSET } from './ring-end';
 
@@ -70,15 +69,15 @@ export class RingBuffer<Type extends ElementType = ElementType> extends SharedSt
 
   /** Creates an empty ring, or attaches to the one of that name. */
   constructor(options: RingBufferOptions<Type>) {
-    const member = join(KIND, options);
-    super(member);
-    const { type, capacity } = member.terms.layout;
+    const storage = join(KIND, options);
+    super(storage);
+    const { type, capacity } = storage.terms.layout;
     this.type = type as Type;
     this.capacity = capacity;
-    this.#slots = member.view(ARRAY_TYPES[type] as ViewClass<TypedArray>, SLOTS_OFFSET, capacity);
+    this.#slots = storage.view(ARRAY_TYPES[type] as ViewClass<TypedArray>, SLOTS_OFFSET, capacity);
     this.#check = VALUE_CHECKS[type];
-    this.#producer = new RingEnd(member, 'producer', capacity);
-    this.#consumer = new RingEnd(member, 'consumer', capacity);
+    this.#producer = new RingEnd(storage, 'producer', capacity);
+    this.#consumer = new RingEnd(storage, 'consumer', capacity);
   }
 
   /** Attaches to the ring of that name, or throws `NOT_FOUND`. */

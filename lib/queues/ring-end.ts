@@ -1,8 +1,8 @@
 // The payload of a ring, with each word on cache lines of its own:
 //
 //   0                128               256                  384
-//   | producer's     | consumer's      | producer's token,  | slot 0 | slot 1 | ...
-//   | position       | position        | consumer's token   |
+//   | producer's     | consumer's      | producer's id,  | slot 0 | slot 1 | ...
+//   | position       | position        | consumer's id   |
 //
 // A position counts modulo twice the capacity, which tells full from empty with no spare slot and
 // no counter that could overflow. Only the holder of an end moves its position, and that one store
@@ -10,8 +10,8 @@
 
 import { ShmkitError } from '../backend/errors';
 import { PADDING_BYTES } from '../backend/segment';
-import type { Membership } from '../core/membership';
-import { OwnerWord } from '../core/owner-word';
+import type { SharedStorage } from '../sharing/shared-storage';
+import { OwnerWord } from '../sync/owner-word';
 
 /** Where the first slot is. */
 export const SLOTS_OFFSET = 3 * PADDING_BYTES;
@@ -33,22 +33,22 @@ export class RingEnd {
   ready = 0;
   #position = 0;
   #held = false;
-  readonly #member: Membership;
+  readonly #storage: SharedStorage;
   readonly #role: (typeof ROLES)[number];
   readonly #capacity: number;
   readonly #own: Int32Array;
   readonly #other: Int32Array;
   readonly #owner: OwnerWord;
 
-  constructor(member: Membership, role: (typeof ROLES)[number], capacity: number) {
+  constructor(storage: SharedStorage, role: (typeof ROLES)[number], capacity: number) {
     const side = ROLES.indexOf(role);
-    this.#member = member;
+    this.#storage = storage;
     this.#role = role;
     this.#capacity = capacity;
-    this.#own = member.view(Int32Array, side * PADDING_BYTES, 1);
-    this.#other = member.view(Int32Array, (1 - side) * PADDING_BYTES, 1);
-    this.#owner = new OwnerWord(member, OWNERS_OFFSET + side * Int32Array.BYTES_PER_ELEMENT);
-    member.onClose(() => {
+    this.#own = storage.view(Int32Array, side * PADDING_BYTES, 1);
+    this.#other = storage.view(Int32Array, (1 - side) * PADDING_BYTES, 1);
+    this.#owner = new OwnerWord(storage, OWNERS_OFFSET + side * Int32Array.BYTES_PER_ELEMENT);
+    storage.onClose(() => {
       if (this.#held) this.#owner.release();
       this.#held = false;
       this.ready = 0;
@@ -75,7 +75,7 @@ export class RingEnd {
 
   /** How many slots this end's holder could use. Anyone may ask. */
   observe(): number {
-    this.#member.assertOpen();
+    this.#storage.assertOpen();
     for (;;) {
       const own = Atomics.load(this.#own, 0);
       const other = Atomics.load(this.#other, 0);
@@ -97,7 +97,7 @@ export class RingEnd {
     if (count >= 0 && count <= this.#capacity && own >= 0 && own < 2 * this.#capacity) return count;
     throw new ShmkitError(
       'ERR_SHMKIT_CORRUPT',
-      `${this.#member.label} is damaged. Close it everywhere and create it again.`,
+      `${this.#storage.label} is damaged. Close it everywhere and create it again.`,
     );
   }
 
@@ -109,7 +109,7 @@ export class RingEnd {
   #take(): void {
     if (!this.#owner.tryTake()) {
       throw new TypeError(
-        `${this.#member.label} already has a live ${this.#role}, and allows only one. ` +
+        `${this.#storage.label} already has a live ${this.#role}, and allows only one. ` +
           'Close that object first, or use a SharedQueue.',
       );
     }

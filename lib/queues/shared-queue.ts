@@ -1,19 +1,19 @@
 import { CELL_COST_BYTES } from '../backend/queue';
-import { checkInteger } from '../core/checks';
-import type { Handle } from '../core/handle';
-import { byHandle, byName, join } from '../core/join';
+import { checkInteger } from '../checks/arguments';
+import type { Size } from '../checks/size';
+import type { Handle } from '../sharing/handle';
+import { byHandle, byName, join } from '../sharing/join';
 import {
   type FromOptions,
   type OpenOptions,
   type SharedOptions,
-  type SharedStats,
   SharedStructure,
   SUMMARY,
-} from '../core/shared-structure';
-import type { Size } from '../core/size';
+} from '../sharing/shared-structure';
+import type { SharedStats } from '../sharing/storage';
+import type { WaitOptions } from '../sync/wait-options';
 import { ValueCodec } from '../values/codec';
 import type { CodecOptions } from '../values/options';
-import type { WaitOptions } from '../waiting/wait-options';
 import { Consumer, type Lease } from './consumer';
 import { Producer } from './producer';
 import { QUEUE_KIND } from './queue-layout';
@@ -53,9 +53,9 @@ export class SharedQueue<T = unknown> extends SharedStructure implements AsyncIt
   /** Creates an empty queue, or attaches to the one of that name. */
   constructor(options: SharedQueueOptions<T>) {
     const codec = new ValueCodec(options);
-    const member = join(QUEUE_KIND, options);
-    super(member);
-    this.#store = new QueueStore(member);
+    const storage = join(QUEUE_KIND, options);
+    super(storage);
+    this.#store = new QueueStore(storage);
     this.#producer = new Producer(this.#store, codec);
     this.#consumer = new Consumer(this.#store, codec);
   }

@@ -1,5 +1,5 @@
 import { inspect, type InspectOptions } from 'node:util';
-import { checkInteger, checkIterable, outOfRange, wrongType } from '../core/checks';
+import { checkInteger, checkIterable, outOfRange, wrongType } from '../checks/arguments';
 
 const { MIN_SAFE_INTEGER, MAX_SAFE_INTEGER } = Number;
 

@@ -6,12 +6,12 @@
 //
 //   Closed  --- the last allowed failure --> Open      detail: the failures in a row
 //   Open    --- its time has passed -------> Probing   detail: when it ends, on the monotonic clock
-//   Probing --- the probe's outcome -------> either    detail: the prober's token
+//   Probing --- the probe's outcome -------> either    detail: the prober's id
 //
 // The round moves on with every change of phase. A call counts only in the round that admitted it,
 // so a slow one from before an outage neither closes the circuit nor opens it again.
 
-import type { Membership } from '../core/membership';
+import type { SharedStorage } from '../sharing/shared-storage';
 
 /** What a breaker is doing. */
 export const enum Phase {
@@ -41,8 +41,8 @@ function unpack(bits: bigint): Reading {
 export class BreakerWord {
   readonly #word: BigUint64Array;
 
-  constructor(member: Membership) {
-    this.#word = member.view(BigUint64Array, 0, 1);
+  constructor(storage: SharedStorage) {
+    this.#word = storage.view(BigUint64Array, 0, 1);
   }
 
   read(): Reading {

@@ -1,19 +1,19 @@
 import { ShmkitError } from '../backend/errors';
 import { PADDING_BYTES } from '../backend/segment';
-import { checkFunction, checkInteger, checkNumber } from '../core/checks';
-import type { Kind } from '../core/descriptor';
-import type { Handle } from '../core/handle';
-import { byHandle, byName, join } from '../core/join';
-import type { Membership } from '../core/membership';
+import { checkFunction, checkInteger, checkNumber } from '../checks/arguments';
+import type { Kind } from '../sharing/descriptor';
+import type { Handle } from '../sharing/handle';
+import { byHandle, byName, join } from '../sharing/join';
+import type { SharedStorage } from '../sharing/shared-storage';
 import {
   type FromOptions,
   type OpenOptions,
   type SharedOptions,
-  type SharedStats,
   SharedStructure,
   SUMMARY,
-} from '../core/shared-structure';
-import { now } from '../waiting/alarms';
+} from '../sharing/shared-structure';
+import type { SharedStats } from '../sharing/storage';
+import { now } from '../sync/alarms';
 import { BreakerWord, Phase, type Reading } from './breaker-word';
 
 /** Options of `new CircuitBreaker`. */
@@ -54,7 +54,7 @@ const KIND: Kind = {
 
 /** Stops all workers from calling something that keeps failing, until one probe finds it well. */
 export class CircuitBreaker extends SharedStructure {
-  readonly #member: Membership;
+  readonly #storage: SharedStorage;
   /** Throws `CLOSED` once this object is closed. */
   #word: BreakerWord;
   /** The round of this object's latest probe. */
@@ -62,11 +62,11 @@ export class CircuitBreaker extends SharedStructure {
 
   /** Creates a breaker that lets calls pass, or attaches to the one of that name. */
   constructor(options: CircuitBreakerOptions) {
-    const member = join(KIND, options);
-    super(member);
-    this.#member = member;
-    this.#word = new BreakerWord(member);
-    member.onClose((closed) => {
+    const storage = join(KIND, options);
+    super(storage);
+    this.#storage = storage;
+    this.#word = new BreakerWord(storage);
+    storage.onClose((closed) => {
       // The thread may live on in the segment through another object, so it would not pass for dead.
       if (this.#probe !== undefined) this.#word.enter(this.#probe, Phase.Open, 0);
       this.#word = closed;
@@ -128,7 +128,7 @@ export class CircuitBreaker extends SharedStructure {
 
   /** Returns the round in which a call may go ahead, or throws. */
   #admit(): Reading {
-    const { segment } = this.#member;
+    const { segment } = this.#storage;
     for (;;) {
       const seen = this.#word.read();
       if (seen.phase === Phase.Closed) return seen;
@@ -138,7 +138,7 @@ export class CircuitBreaker extends SharedStructure {
       } else if (segment.isAlive(seen.detail | 0)) {
         throw this.#refusal('is half-open, and another call is probing. Try again later.');
       }
-      const probe = this.#word.enter(seen, Phase.Probing, segment.token >>> 0);
+      const probe = this.#word.enter(seen, Phase.Probing, segment.participantId >>> 0);
       if (probe === undefined) continue;
       if (seen.phase === Phase.Probing) segment.countRecovery();
       return (this.#probe = probe);
@@ -160,7 +160,7 @@ export class CircuitBreaker extends SharedStructure {
   }
 
   #countFailure(seen: Reading): Reading | undefined {
-    const { failureThreshold, resetTimeout } = this.#member.terms.defaults;
+    const { failureThreshold, resetTimeout } = this.#storage.terms.defaults;
     if (seen.phase === Phase.Closed && seen.detail + 1 < failureThreshold) {
       return this.#word.amend(seen, seen.detail + 1);
     }
@@ -169,6 +169,6 @@ export class CircuitBreaker extends SharedStructure {
   }
 
   #refusal(reason: string): ShmkitError {
-    return new ShmkitError('ERR_SHMKIT_CIRCUIT_OPEN', `${this.#member.label} ${reason}`);
+    return new ShmkitError('ERR_SHMKIT_CIRCUIT_OPEN', `${this.#storage.label} ${reason}`);
   }
 }

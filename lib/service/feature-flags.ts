@@ -1,24 +1,24 @@
 // All the flags are one JSON text in a versioned cell: [[flag, percent, [user, ...]], ...]. Each
 // object parses it once a version, so a check is one atomic load and then private look-ups.
 
+import { cellBytes, UNWRITTEN, ValueCell } from '../atomics/value-cell';
 import { ShmkitError } from '../backend/errors';
 import type { Key } from '../backend/table';
-import { show, wrongType } from '../core/checks';
-import type { Kind } from '../core/descriptor';
-import type { Handle } from '../core/handle';
-import { byHandle, byName, join } from '../core/join';
-import type { Membership } from '../core/membership';
+import { show, wrongType } from '../checks/arguments';
+import { checkSize, formatSize, type Size } from '../checks/size';
+import { storedBytes } from '../checks/stored-bytes';
+import type { Kind } from '../sharing/descriptor';
+import type { Handle } from '../sharing/handle';
+import { byHandle, byName, join } from '../sharing/join';
+import type { SharedStorage } from '../sharing/shared-storage';
 import {
   type FromOptions,
   type OpenOptions,
   type SharedOptions,
-  type SharedStats,
   SharedStructure,
   SUMMARY,
-} from '../core/shared-structure';
-import { checkSize, formatSize, type Size } from '../core/size';
-import { storedBytes } from '../core/stored-bytes';
-import { cellBytes, UNWRITTEN, ValueCell } from '../locks/value-cell';
+} from '../sharing/shared-structure';
+import type { SharedStats } from '../sharing/storage';
 import { admits, type Audience, checkRule, type FlagRule, spellUser } from './flag-rule';
 
 /** Options of `new FeatureFlags`. */
@@ -68,7 +68,7 @@ function parse(text: string): Flags {
 
 /** Switches that every worker sees at once: for everybody, for named users, or for a percentage. */
 export class FeatureFlags extends SharedStructure {
-  readonly #member: Membership<{ maxBytes: number }>;
+  readonly #storage: SharedStorage<{ maxBytes: number }>;
   /** Throws `CLOSED` once this object is closed. */
   #cell: ValueCell;
   #parsed: Flags = new Map();
@@ -76,11 +76,11 @@ export class FeatureFlags extends SharedStructure {
 
   /** Creates it with no flags, or attaches to the one of that name. */
   constructor(options: FeatureFlagsOptions) {
-    const member = join(KIND, options);
-    super(member);
-    this.#member = member;
-    this.#cell = new ValueCell(member, member.terms.layout.maxBytes);
-    member.onClose((closed) => (this.#cell = closed));
+    const storage = join(KIND, options);
+    super(storage);
+    this.#storage = storage;
+    this.#cell = new ValueCell(storage, storage.terms.layout.maxBytes);
+    storage.onClose((closed) => (this.#cell = closed));
   }
 
   /** Attaches to the flags of that name, or throws `NOT_FOUND`. */
@@ -160,11 +160,11 @@ export class FeatureFlags extends SharedStructure {
   }
 
   #checkRoom(flag: string, bytes: number): void {
-    const { maxBytes } = this.#member.terms.layout;
+    const { maxBytes } = this.#storage.terms.layout;
     if (bytes <= maxBytes) return;
     throw new ShmkitError(
       'ERR_SHMKIT_FULL',
-      `${this.#member.label} has no room for the rule of ${show(flag)} within its maxBytes of ` +
+      `${this.#storage.label} has no room for the rule of ${show(flag)} within its maxBytes of ` +
         `${formatSize(maxBytes)}. Delete flags, list fewer users, or raise maxBytes.`,
     );
   }

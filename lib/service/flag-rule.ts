@@ -1,7 +1,7 @@
 import type { Key } from '../backend/table';
-import { checkBoolean, checkIterable, checkNumber, checkOptions } from '../core/checks';
-import { checkKey } from '../core/keys';
-import { HASH, hashKey } from '../sketches/key-hash';
+import { checkBoolean, checkIterable, checkNumber, checkOptions } from '../checks/arguments';
+import { checkKey } from '../checks/keys';
+import { HASH, hashKey } from '../formats/key-hash';
 
 /** Who has a flag. With neither `users` nor `percent`, an enabled flag is on for everybody. */
 export interface FlagRule {

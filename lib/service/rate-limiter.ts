@@ -1,19 +1,19 @@
 import { active } from '../backend/loader';
 import { type BucketTerms, type Key, MIN_SHARD_BYTES, type Table } from '../backend/table';
+import { checkChoice, checkInteger } from '../checks/arguments';
+import { checkKey } from '../checks/keys';
 import type { CollectionStats } from '../collections/keyed-structure';
 import { type TableLayout, tablePayloadBytes, tableShape } from '../collections/table-layout';
-import { checkChoice, checkInteger } from '../core/checks';
-import type { Kind } from '../core/descriptor';
-import type { Handle } from '../core/handle';
-import { byHandle, byName, join } from '../core/join';
-import { checkKey } from '../core/keys';
+import type { Kind } from '../sharing/descriptor';
+import type { Handle } from '../sharing/handle';
+import { byHandle, byName, join } from '../sharing/join';
 import {
   type FromOptions,
   type OpenOptions,
   type SharedOptions,
   SharedStructure,
   SUMMARY,
-} from '../core/shared-structure';
+} from '../sharing/shared-structure';
 import { SHORT_KEY_BYTES, shortKey } from './short-key';
 import {
   answer,
@@ -71,16 +71,16 @@ export class RateLimiter extends SharedStructure {
 
   /** Creates a limiter whose buckets are all full, or attaches to the one of that name. */
   constructor(options: RateLimiterOptions) {
-    const member = join(KIND, options);
-    super(member);
-    const { layout, defaults } = member.terms;
+    const storage = join(KIND, options);
+    super(storage);
+    const { layout, defaults } = storage.terms;
     const { limit, window, burst, maxKeys } = layout;
     this.#terms = { burst, interval: window / limit, maxKeys };
     this.#allowsWhenFull = defaults.allowsWhenFull === ALLOWS_WHEN_FULL.allow;
-    this.#table = member.primitive('table', (segment, lockTimeout) =>
+    this.#table = storage.primitive('table', (segment, lockTimeout) =>
       active.table(segment, tableShape(tableLayout(layout)), lockTimeout),
     );
-    member.onClose((closed) => (this.#table = closed));
+    storage.onClose((closed) => (this.#table = closed));
   }
 
   /** Attaches to the limiter of that name, with its creator's `whenFull`, or throws `NOT_FOUND`. */

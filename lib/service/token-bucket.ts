@@ -1,6 +1,6 @@
 // What the limiters in shared memory and in Redis have in common: their terms, and their answers.
 import { MAX_TTL } from '../backend/table';
-import { checkInteger, checkNumber, outOfRange, type RawOptions } from '../core/checks';
+import { checkInteger, checkNumber, outOfRange, type RawOptions } from '../checks/arguments';
 
 /** How fast a limiter's buckets fill, and how much they hold. */
 export interface RateOptions {

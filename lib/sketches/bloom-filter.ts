@@ -1,6 +1,6 @@
-import type { Handle } from '../core/handle';
-import { byHandle, byName } from '../core/join';
-import type { FromOptions, OpenOptions, SharedOptions } from '../core/shared-structure';
+import type { Handle } from '../sharing/handle';
+import { byHandle, byName } from '../sharing/join';
+import type { FromOptions, OpenOptions, SharedOptions } from '../sharing/shared-structure';
 import { type BloomFilterOptions, Filter, type Variety } from './bloom/filter';
 
 const VARIETY: Variety = { name: 'BloomFilter', cellBits: 1 };

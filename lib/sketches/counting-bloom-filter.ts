@@ -1,8 +1,8 @@
 import type { Key } from '../backend/table';
-import type { Handle } from '../core/handle';
-import { byHandle, byName } from '../core/join';
-import { checkKey } from '../core/keys';
-import type { FromOptions, OpenOptions, SharedOptions } from '../core/shared-structure';
+import { checkKey } from '../checks/keys';
+import type { Handle } from '../sharing/handle';
+import { byHandle, byName } from '../sharing/join';
+import type { FromOptions, OpenOptions, SharedOptions } from '../sharing/shared-structure';
 import { type BloomFilterOptions, CELLS, Filter, type Variety } from './bloom/filter';
 
 const VARIETY: Variety = { name: 'CountingBloomFilter', cellBits: 4 };

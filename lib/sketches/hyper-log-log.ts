@@ -1,20 +1,20 @@
 import { ShmkitError } from '../backend/errors';
 import { active } from '../backend/loader';
 import type { Key } from '../backend/table';
-import { checkInteger, checkIterable, checkOptions, wrongType } from '../core/checks';
-import type { Kind } from '../core/descriptor';
-import type { Handle } from '../core/handle';
-import { byHandle, byName, join, mustCreate } from '../core/join';
-import { checkKey } from '../core/keys';
-import type { Membership } from '../core/membership';
-import { checkBytes, saveBytes, type SavedFormat, SavedReader } from '../core/saved-bytes';
+import { checkInteger, checkIterable, checkOptions, wrongType } from '../checks/arguments';
+import { checkKey } from '../checks/keys';
+import { checkBytes, saveBytes, type SavedFormat, SavedReader } from '../formats/saved-bytes';
+import type { Kind } from '../sharing/descriptor';
+import type { Handle } from '../sharing/handle';
+import { byHandle, byName, join, mustCreate } from '../sharing/join';
+import type { SharedStorage } from '../sharing/shared-storage';
 import {
   type FromOptions,
   type OpenOptions,
   type SharedOptions,
   SharedStructure,
   SUMMARY,
-} from '../core/shared-structure';
+} from '../sharing/shared-structure';
 import { estimateCardinality } from './cardinality';
 import { denseBytes, packRanks, unpackRanks } from './dense-ranks';
 import { readRedis, REDIS_PRECISION, writeRedis } from './redis-format';
@@ -46,22 +46,22 @@ const FORMAT: SavedFormat = { kind: 'HyperLogLog', version: 1 };
 
 /** Estimates how many distinct keys it has been given, in fixed memory and with no lock. */
 export class HyperLogLog extends SharedStructure {
-  readonly #member: Membership;
+  readonly #storage: SharedStorage;
   readonly #precision: number;
   #registers: Registers;
   #adder: Pick<Registers, 'add'>;
 
   /** Creates an empty sketch, or attaches to the one of that name. */
   constructor(options?: HyperLogLogOptions) {
-    const member = join(KIND, options);
-    super(member);
-    const { precision } = member.terms.layout;
-    this.#member = member;
+    const storage = join(KIND, options);
+    super(storage);
+    const { precision } = storage.terms.layout;
+    this.#storage = storage;
     this.#precision = precision;
-    const cells = member.view(BigUint64Array, 0, cellCount(precision));
+    const cells = storage.view(BigUint64Array, 0, cellCount(precision));
     this.#registers = new Registers(cells, precision);
-    this.#adder = active.hyperLogLogAdder?.(member.segment, precision) ?? this.#registers;
-    member.onClose((closed) => (this.#registers = this.#adder = closed));
+    this.#adder = active.hyperLogLogAdder?.(storage.segment, precision) ?? this.#registers;
+    storage.onClose((closed) => (this.#registers = this.#adder = closed));
   }
 
   /** Attaches to the sketch of that name, or throws `NOT_FOUND`. */
@@ -108,7 +108,7 @@ export class HyperLogLog extends SharedStructure {
 
   /** Adds keys one by one, and returns whether the sketch changed. A bad key stops it there. */
   addMany(keys: Iterable<Key>): boolean {
-    this.#member.assertOpen();
+    this.#storage.assertOpen();
     let changed = false;
     for (const key of checkIterable('keys', keys)) {
       if (this.#adder.add(checkKey(key))) changed = true;
@@ -126,7 +126,7 @@ export class HyperLogLog extends SharedStructure {
    * precision is `MISMATCH`.
    */
   merge(other: HyperLogLog): this {
-    this.#member.assertOpen();
+    this.#storage.assertOpen();
     if (!(#registers in Object(other))) throw wrongType('other', 'a HyperLogLog', other);
     this.#requirePrecision(other.#precision, 'the one to merge into it');
     return this.#absorb(other.#registers.read());
@@ -158,7 +158,7 @@ export class HyperLogLog extends SharedStructure {
     if (precision === this.#precision) return;
     throw new ShmkitError(
       'ERR_SHMKIT_MISMATCH',
-      `${this.#member.label} has precision ${this.#precision}, but ${whose} has precision ` +
+      `${this.#storage.label} has precision ${this.#precision}, but ${whose} has precision ` +
         `${precision}. Give both the same.`,
     );
   }

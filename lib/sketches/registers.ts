@@ -6,7 +6,7 @@
 // no lock, and nothing to repair after a death. native/sketches/hyper_log_log.h must agree.
 
 import type { Key } from '../backend/table';
-import { HASH, hashKey } from './key-hash';
+import { HASH, hashKey } from '../formats/key-hash';
 
 const MAX_RANK = 51;
 const RADIX = MAX_RANK + 1;

@@ -9,7 +9,7 @@
 import type { FileHandle } from 'node:fs/promises';
 import { allocatePrivate } from '../backend/allocate';
 import { ShmkitError } from '../backend/errors';
-import { crc32 } from '../core/crc32';
+import { crc32 } from '../formats/crc32';
 
 /** The number that stands for each class. A stored format: add to them, and never change one. */
 const KINDS = { SharedMap: 1, SharedSet: 2, SortedSet: 3, SortedMap: 4, PriorityQueue: 5 };

@@ -4,7 +4,7 @@
 //   | forms | tag | key length | value length | deadline, if it has one | key | value |
 
 import type { Key, Payload } from '../backend/table';
-import { storedBytes } from '../core/stored-bytes';
+import { storedBytes } from '../checks/stored-bytes';
 
 /** What the bytes of a key or value stand for. A stored format: never change a number. */
 export const enum Form {

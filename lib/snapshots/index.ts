@@ -2,7 +2,7 @@
 
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { wrongType } from '../core/checks';
+import { wrongType } from '../checks/arguments';
 import { load } from './load';
 import { save } from './save';
 import type { Subject } from './subject';

@@ -43,7 +43,7 @@ class Load {
   async run(): Promise<void> {
     const subject = this.#subject;
     const { demand, largest } = await this.#survey();
-    subject.member.assertOpen();
+    subject.storage.assertOpen();
     if (!subject.evicts) {
       if (largest > subject.maxEntryBytes) {
         throw this.#full(
@@ -69,7 +69,7 @@ class Load {
     let largest = 0;
     const now = Date.now();
     for await (const body of this.#blocks.bodies()) {
-      subject.member.assertOpen();
+      subject.storage.assertOpen();
       for (const entry = new EntryReader(body, corrupt); entry.next();) {
         if (!subject.allows(entry)) throw corrupt(`an entry does not suit a ${subject.kind}`);
         if (entry.deadline <= now) continue;
@@ -84,7 +84,7 @@ class Load {
   /** Whether the file fits into a private copy of the structure. */
   async #rehearse(): Promise<boolean> {
     const subject = this.#subject;
-    const segment = scratchLike(subject.member.segment);
+    const segment = scratchLike(subject.storage.segment);
     let twin: ReturnType<Subject['twin']> | undefined;
     try {
       twin = subject.twin(segment);
@@ -102,9 +102,9 @@ class Load {
 
   /** Stores the entries that have not expired. False as soon as one does not fit. */
   async #store(bodies: AsyncIterable<Buffer>, destination: Destination): Promise<boolean> {
-    const { evicts, member } = this.#subject;
+    const { evicts, storage } = this.#subject;
     for await (const body of bodies) {
-      member.assertOpen();
+      storage.assertOpen();
       const now = Date.now();
       for (const entry = new EntryReader(body, this.#blocks.corrupt); entry.next();) {
         const { deadline } = entry;
@@ -118,7 +118,7 @@ class Load {
   }
 
   #full(advice: string): ShmkitError {
-    const { label } = this.#subject.member;
+    const { label } = this.#subject.storage;
     return new ShmkitError('ERR_SHMKIT_FULL', `${label} has no room for ${this.#path}. ${advice}`);
   }
 }

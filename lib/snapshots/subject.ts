@@ -1,6 +1,6 @@
 import type { Segment } from '../backend/segment';
 import type { Key, Payload } from '../backend/table';
-import type { Membership } from '../core/membership';
+import type { SharedStorage } from '../sharing/shared-storage';
 import type { SnapshotKind } from './blocks';
 import type { EntryReader } from './entries';
 
@@ -28,7 +28,7 @@ export interface Destination {
 /** A structure as saving and loading see it. */
 export interface Subject extends Destination {
   readonly kind: SnapshotKind;
-  readonly member: Membership;
+  readonly storage: SharedStorage;
   /** Whether it makes room by dropping entries, and so is never full. */
   readonly evicts: boolean;
   readonly shards: number;

@@ -1,6 +1,6 @@
 // The questions that a private and a shared trie both answer.
 
-import { checkInteger, checkOptions, wrongType } from '../core/checks';
+import { checkInteger, checkOptions, wrongType } from '../checks/arguments';
 import {
   agreement,
   CHILDREN,

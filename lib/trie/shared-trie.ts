@@ -4,17 +4,17 @@
 
 import { ShmkitError } from '../backend/errors';
 import { active } from '../backend/loader';
-import { checkOptions } from '../core/checks';
-import type { Kind } from '../core/descriptor';
-import type { Handle } from '../core/handle';
-import { byHandle, byName, isExisting, join, mustCreate } from '../core/join';
+import { checkOptions } from '../checks/arguments';
+import type { Kind } from '../sharing/descriptor';
+import type { Handle } from '../sharing/handle';
+import { byHandle, byName, isExisting, join, mustCreate } from '../sharing/join';
 import {
   type FromOptions,
   type OpenOptions,
   type SharedOptions,
   SharedStructure,
   SUMMARY,
-} from '../core/shared-structure';
+} from '../sharing/shared-structure';
 import type { GrowingTree } from './growing-tree';
 import { copyTree, type Tree } from './nodes';
 import { hasKey, keysWithPrefix, longestPrefix, type PrefixOptions } from './queries';
@@ -50,23 +50,26 @@ export class SharedTrie extends SharedStructure {
     if (source === undefined && !isExisting(options)) {
       throw new TypeError('a SharedTrie is made with trie.share(), not with new');
     }
-    const member = join(KIND, options);
-    super(member);
-    const { layout } = member.terms;
-    const sealed = member.view(Int32Array, 0, 1);
+    const storage = join(KIND, options);
+    super(storage);
+    const { layout } = storage.terms;
+    const sealed = storage.view(Int32Array, 0, 1);
     this.#contents = {
-      nodes: member.view(Int32Array, NODES_OFFSET, layout.words),
-      text: member.view(Uint16Array, textOffset(layout), layout.units),
+      nodes: storage.view(Int32Array, NODES_OFFSET, layout.words),
+      text: storage.view(Uint16Array, textOffset(layout), layout.units),
       size: layout.size,
     };
-    member.onClose((closed) => (this.#contents = closed));
+    storage.onClose((closed) => (this.#contents = closed));
     if (source !== undefined) {
       copyTree(source, this.#contents, (count) => count);
       Atomics.store(sealed, 0, 1);
     } else if (Atomics.load(sealed, 0) === 0) {
-      member.close();
+      storage.close();
       const advice = 'Open it after share() has returned.';
-      throw new ShmkitError('ERR_SHMKIT_NOT_FOUND', `${member.label} is not filled yet. ${advice}`);
+      throw new ShmkitError(
+        'ERR_SHMKIT_NOT_FOUND',
+        `${storage.label} is not filled yet. ${advice}`,
+      );
     }
   }
 

@@ -1,6 +1,6 @@
 import { inspect, type InspectOptions } from 'node:util';
-import { checkIterable } from '../core/checks';
-import type { SharedOptions } from '../core/shared-structure';
+import { checkIterable } from '../checks/arguments';
+import type { SharedOptions } from '../sharing/shared-structure';
 import { GrowingTree } from './growing-tree';
 import { checkString, hasKey, keysWithPrefix, longestPrefix, type PrefixOptions } from './queries';
 import { SharedTrie } from './shared-trie';

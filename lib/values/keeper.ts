@@ -5,7 +5,7 @@
 //   the payload        is decoded for each caller, which saves only the look-up
 
 import type { Payload } from '../backend/table';
-import { storedBytes } from '../core/stored-bytes';
+import { storedBytes } from '../checks/stored-bytes';
 import { ValueCodec } from './codec';
 import { type Copier, planCopies, Undecoded } from './copier';
 import { freezeData } from './deep-freeze';

@@ -18,7 +18,7 @@ export const enum Tag {
   Custom = 8,
   /** A string that is not Latin-1, as packed/wide-text.ts packs it. */
   Text = 9,
-  /** An object, as packed/tokens.ts describes it. */
+  /** An object, as packed/markers.ts describes it. */
   Packed = 10,
   /** The same, with an instance of one of the user's `types` in it. */
   PackedWithTypes = 11,

@@ -1,5 +1,5 @@
 import { ShmkitError } from '../backend/errors';
-import { outOfRange, show, wrongType } from '../core/checks';
+import { outOfRange, show, wrongType } from '../checks/arguments';
 import type { TypeCodec, Types } from './options';
 
 /** One entry of a `types` option. */

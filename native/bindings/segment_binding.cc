@@ -64,7 +64,7 @@ napi_value Register(const Call& call, std::unique_ptr<Segment> joined, Napi::Obj
       Field("payloadBytes", call.Return(static_cast<double>(segment.payload().size()))),
       Field("reservedBytes", call.Return(static_cast<double>(segment.memory().size()))),
       Field("slot", Napi::Number::New(env, segment.slot())),
-      Field("token", Napi::Number::New(env, segment.token())),
+      Field("participantId", Napi::Number::New(env, segment.participant_id())),
       Field("resource", Napi::Number::New(env, call.environment().Add(resource))),
   });
   return result;
@@ -164,10 +164,10 @@ napi_value CopyHashKey(const Call& call) {
   return nullptr;
 }
 
-// (segment, token)
+// (segment, id)
 napi_value IsAlive(const Call& call) {
-  const auto token = static_cast<Token>(call.Integer(1, UINT32_MAX));
-  return call.Return(call.Resource<SegmentResource>(0).segment().IsAlive(token));
+  const auto id = static_cast<ParticipantId>(call.Integer(1, UINT32_MAX));
+  return call.Return(call.Resource<SegmentResource>(0).segment().IsAlive(id));
 }
 
 }  // namespace

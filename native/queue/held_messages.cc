@@ -51,7 +51,7 @@ void HeldMessages::Remove(List& list, MessageId id) {
   if (&list == &state_.leased) journal_.Set(cells_.LinkOf(id - 1), CellAfter(id - 1));
 }
 
-bool HeldMessages::IsLeasedTo(MessageId id, Token holder) const {
+bool HeldMessages::IsLeasedTo(MessageId id, ParticipantId holder) const {
   return id - 1 < cells_.count() && (cells_.LinkOf(id - 1) & kLeased) != 0 &&
          HeaderOf(id).holder == holder;
 }

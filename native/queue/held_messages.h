@@ -26,7 +26,7 @@ class HeldMessages {
   void Remove(List& list, MessageId id);
 
   // Any number is safe to ask about.
-  bool IsLeasedTo(MessageId id, Token holder) const;
+  bool IsLeasedTo(MessageId id, ParticipantId holder) const;
 
   // `visit(id)` may move that message to another list.
   template <typename Visit>

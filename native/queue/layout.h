@@ -89,7 +89,7 @@ struct MessageHeader {
   Form form;
   uint32_t attempts;
   // Meaningful only while it is held.
-  Token holder;
+  ParticipantId holder;
   MessageId next;
   MessageId previous;
 

@@ -225,14 +225,14 @@ Found Queue::Lease(Message& out, MessageId& id) {
   }
   if (out.header.attempts != UINT32_MAX) out.header.attempts++;
   journal_.Set(held_.HeaderOf(id).attempts, out.header.attempts);
-  journal_.Set(held_.HeaderOf(id).holder, segment_.token());
+  journal_.Set(held_.HeaderOf(id).holder, segment_.participant_id());
   held_.Append(consumers_.leased, id);
   journal_.Commit();
   return found;
 }
 
 void Queue::RequireLease(MessageId id) const {
-  if (!held_.IsLeasedTo(id, segment_.token())) {
+  if (!held_.IsLeasedTo(id, segment_.participant_id())) {
     throw Failure(Code::kRange, "expected a lease that this thread holds");
   }
 }
@@ -265,7 +265,7 @@ void Queue::TakeBackFromTheDead() {
   if (now < next_roll_call_millis_) return;
   next_roll_call_millis_ = now + kRollCallMillis;
   // One answer for each holder, so that its messages come back together and in order.
-  std::unordered_map<Token, bool> alive;
+  std::unordered_map<ParticipantId, bool> alive;
   held_.ForEach(consumers_.leased, [&](MessageId id) {
     const auto [entry, is_new] = alive.try_emplace(held_.HeaderOf(id).holder);
     if (is_new) entry->second = segment_.IsAlive(entry->first);

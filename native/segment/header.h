@@ -23,14 +23,14 @@ constexpr size_t kMaxDescriptorBytes = size_t{1} << 16;
 constexpr uint64_t kMaxPayloadBytes = uint64_t{32} << 30;
 
 // Names one participant for as long as it lives: | generation: 21 | slot: 10 | live: 1 |
-// A slot holds its participant's token, and keeps it without the live bit after a clean exit.
-using Token = uint32_t;
-constexpr Token kLiveBit = 1;
+// A slot holds its participant's id, and keeps it without the live bit after a clean exit.
+using ParticipantId = uint32_t;
+constexpr ParticipantId kLiveBit = 1;
 
-constexpr uint32_t SlotOf(Token token) { return (token >> 1) % kMaxParticipants; }
+constexpr uint32_t SlotOf(ParticipantId id) { return (id >> 1) % kMaxParticipants; }
 
-// The token of whoever takes `slot` after `previous`.
-constexpr Token NextToken(Token previous, uint32_t slot) {
+// The id of whoever takes `slot` after `previous`.
+constexpr ParticipantId NextId(ParticipantId previous, uint32_t slot) {
   constexpr uint32_t kGenerationShift = 11;
   return (((previous >> kGenerationShift) + 1) << kGenerationShift) | (slot << 1) | kLiveBit;
 }
@@ -47,7 +47,7 @@ struct Header {
   std::array<uint8_t, 16> id;
   uint64_t name_digest;  // Of the name that a file was created under. Zero if none is recorded.
   std::array<uint8_t, 56> unused;
-  std::array<Token, kMaxParticipants> slots;
+  std::array<ParticipantId, kMaxParticipants> slots;
 };
 static_assert(sizeof(Header) == 4224);
 

@@ -20,10 +20,10 @@ Segment::Segment(std::shared_ptr<os::Mapping> mapping, std::string label)
 
 Segment::Segment(Region memory) : Segment(memory, "an unnamed structure") {
   for (uint32_t slot = 0; slot < kMaxParticipants; slot++) {
-    const Token previous = Load(header_.slots[slot]);
-    const Token token = NextToken(previous, slot);
-    if ((previous & kLiveBit) == 0 && CompareAndSet(header_.slots[slot], previous, token)) {
-      token_ = token;
+    const ParticipantId previous = Load(header_.slots[slot]);
+    const ParticipantId id = NextId(previous, slot);
+    if ((previous & kLiveBit) == 0 && CompareAndSet(header_.slots[slot], previous, id)) {
+      participant_id_ = id;
       return;
     }
   }
@@ -35,8 +35,8 @@ Segment::Segment(const std::shared_ptr<os::SegmentFile>& file, const std::string
   for (uint32_t slot = 0; slot < kMaxParticipants; slot++) {
     if (!file->TryClaim(slot)) continue;
     // Until the next line a killed predecessor looks alive again, which only delays its repair.
-    token_ = NextToken(Load<kAcquire>(header_.slots[slot]), slot);
-    Store<kSeqCst>(header_.slots[slot], token_);
+    participant_id_ = NextId(Load<kAcquire>(header_.slots[slot]), slot);
+    Store<kSeqCst>(header_.slots[slot], participant_id_);
     file_ = file;
     return;
   }
@@ -53,20 +53,20 @@ void Segment::ThrowFull() const {
                                  " threads, which is the limit. Close it where it is not needed.");
 }
 
-bool Segment::IsAlive(Token token) const {
+bool Segment::IsAlive(ParticipantId id) const {
   // Acquire: whoever finds a participant gone must see all that it wrote.
-  if ((token & kLiveBit) == 0 || Load<kAcquire>(header_.slots[SlotOf(token)]) != token) {
+  if ((id & kLiveBit) == 0 || Load<kAcquire>(header_.slots[SlotOf(id)]) != id) {
     return false;
   }
-  return !file_ || token == token_ || file_->IsClaimedByOthers(SlotOf(token), 1);
+  return !file_ || id == participant_id_ || file_->IsClaimedByOthers(SlotOf(id), 1);
 }
 
 void Segment::Leave() noexcept {
-  if (token_ == 0) return;
-  Store<kRelease>(header_.slots[slot()], token_ & ~kLiveBit);
+  if (participant_id_ == 0) return;
+  Store<kRelease>(header_.slots[slot()], participant_id_ & ~kLiveBit);
   if (file_) LeaveNamed(*file_, slot());
   file_.reset();
-  token_ = 0;
+  participant_id_ = 0;
 }
 
 }  // namespace shmkit

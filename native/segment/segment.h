@@ -30,11 +30,11 @@ class Segment {
   const std::string& label() const { return label_; }
   const Header& header() const { return header_; }
 
-  Token token() const { return token_; }
-  uint32_t slot() const { return SlotOf(token_); }
+  ParticipantId participant_id() const { return participant_id_; }
+  uint32_t slot() const { return SlotOf(participant_id_); }
 
   // False only once that participant can never store to the segment again.
-  bool IsAlive(Token token) const;
+  bool IsAlive(ParticipantId id) const;
 
   void CountRecovery() { Add(header_.recoveries, 1); }
 
@@ -54,7 +54,7 @@ class Segment {
   Header& header_;
   std::shared_ptr<os::Mapping> mapping_;
   std::shared_ptr<os::SegmentFile> file_;
-  Token token_ = 0;  // Zero before joining and after leaving.
+  ParticipantId participant_id_ = 0;  // Zero before joining and after leaving.
 };
 
 }  // namespace shmkit

@@ -1,5 +1,5 @@
 // The hash of the sketches: Austin Appleby's MurmurHash64A, seeded as Redis seeds it. It is part of
-// their saved formats, and lib/sketches/key-hash.ts must agree with it.
+// their saved formats, and lib/formats/key-hash.ts must agree with it.
 #pragma once
 
 #include <cmath>

@@ -25,10 +25,10 @@ Acquisition RobustLock::AcquireContended(uint64_t timeout_micros) {
   uint64_t start = 0;
   for (uint64_t nap = kFirstNapMicros;; nap = std::min(nap * 2, kLongestNapMicros)) {
     if (Spin()) return Acquisition::kClean;
-    const Token owner = Load(state_.owner);
+    const ParticipantId owner = Load(state_.owner);
     if (owner == 0) continue;
-    // A dead participant's token never returns to the word, so this cannot evict a live one.
-    if (!segment_.IsAlive(owner) && CompareAndSet(state_.owner, owner, token_)) {
+    // A dead participant's id never returns to the word, so this cannot evict a live one.
+    if (!segment_.IsAlive(owner) && CompareAndSet(state_.owner, owner, participant_id_)) {
       segment_.CountRecovery();
       return Acquisition::kTookOver;
     }

@@ -12,9 +12,9 @@
 namespace shmkit {
 
 struct LockState {
-  Token owner;        // Zero when free.
-  uint32_t sleepers;  // A hint, set by those about to sleep on `owner`.
-  uint64_t version;   // Odd from a write's first store until its unlock, through any deaths.
+  ParticipantId owner;  // Zero when free.
+  uint32_t sleepers;    // A hint, set by those about to sleep on `owner`.
+  uint64_t version;     // Odd from a write's first store until its unlock, through any deaths.
 };
 
 enum class Acquisition : uint8_t { kTimedOut, kClean, kTookOver };
@@ -22,10 +22,10 @@ enum class Acquisition : uint8_t { kTimedOut, kClean, kTookOver };
 class RobustLock {
  public:
   RobustLock(LockState& state, Segment& segment)
-      : state_(state), segment_(segment), token_(segment.token()) {}
+      : state_(state), segment_(segment), participant_id_(segment.participant_id()) {}
 
   // Never waits, and never takes over.
-  bool TryAcquire() { return CompareAndSet(state_.owner, 0, token_); }
+  bool TryAcquire() { return CompareAndSet(state_.owner, 0, participant_id_); }
 
   Acquisition Acquire(uint64_t timeout_micros) {
     return TryAcquire() ? Acquisition::kClean : AcquireContended(timeout_micros);
@@ -62,9 +62,9 @@ class RobustLock {
   [[noreturn]] void ThrowTimeout(uint64_t timeout_micros) const;
 
  private:
-  static constexpr Token kNobodyAlive = ~kLiveBit;
+  static constexpr ParticipantId kNobodyAlive = ~kLiveBit;
 
-  void HandTo(Token owner) {
+  void HandTo(ParticipantId owner) {
     // A plain store, where an exchange would cost as much as the rest of a short write. The load
     // below may pass it and miss a new sleeper. Sleepers wake unprompted to check for a dead
     // owner, so that costs one short nap.
@@ -78,7 +78,7 @@ class RobustLock {
 
   LockState& state_;
   Segment& segment_;
-  Token token_;
+  ParticipantId participant_id_;
 };
 
 }  // namespace shmkit

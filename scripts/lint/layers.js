@@ -12,11 +12,11 @@ const { dependencies, peerDependencies } = require('../../package.json');
 const LAYERS = [
   ['package-root'],
   ['backend'],
-  ['core'],
-  ['values'],
-  ['snapshots', 'waiting'],
+  ['checks'],
+  ['formats', 'sharing', 'values'],
+  ['snapshots', 'sync'],
   // The facades.
-  ['arrays', 'atomics', 'collections', 'ranges', 'trie'],
+  ['arrays', 'atomics', 'collections', 'pools', 'ranges', 'trie'],
   ['locks', 'queues', 'sketches'],
   ['cache', 'ordered'],
   // What is written on them.

@@ -8,10 +8,10 @@ describe.each(AGENT_KINDS)('with a %s for each pusher', (where) => {
   test('a table fills exactly, and no row is lost, doubled or seen early', async () => {
     const capacity = 120_000;
     const table = track(new Columns({ schema: SCHEMA, capacity, name: uniqueName() }));
-    const pushUntilFull = async ({ shmkit, gate }, index, name) => {
+    const pushUntilFull = async ({ shmkit, barrier }, index, name) => {
       const { rowOf, wholeRow } = require('./support/pushed-rows');
       const table = shmkit.Columns.open(name, { lockTimeout: Infinity });
-      await gate();
+      await barrier();
       const places = [];
       try {
         for (;;) {
@@ -36,9 +36,9 @@ describe.each(AGENT_KINDS)('with a %s for each pusher', (where) => {
   test('a push and a write to a neighbouring bit never undo each other', async () => {
     const schema = { on: 'bool' };
     const table = track(new Columns({ schema, capacity: 100_000, name: uniqueName() }));
-    const pushAndFlip = async ({ shmkit, gate }, _, name) => {
+    const pushAndFlip = async ({ shmkit, barrier }, _, name) => {
       const table = shmkit.Columns.open(name, { lockTimeout: Infinity });
-      await gate();
+      await barrier();
       for (let i = 0; i < 50_000; i++) table.set(table.push({ on: i % 2 === 0 }), { on: true });
     };
     await runTogether(where, 2, pushAndFlip, table.name);

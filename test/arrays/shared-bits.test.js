@@ -12,7 +12,7 @@ describe.each(AGENT_KINDS)('with a %s for each worker', (where) => {
     const results = await runTogether(
       where,
       2,
-      async ({ shmkit: { BitSet }, gate }, index, setName, claimsName) => {
+      async ({ shmkit: { BitSet }, barrier }, index, setName, claimsName) => {
         const [set, claims] = [BitSet.open(setName), BitSet.open(claimsName)];
         const [from, to] = [45 * index, 45 * index + 45];
         const [mine, theirs] = [set.clone(), set.clone()];
@@ -27,7 +27,7 @@ describe.each(AGENT_KINDS)('with a %s for each worker', (where) => {
           [() => set.or(mine), () => set.and(theirs)],
           [() => set.xor(mine), () => set.andNot(mine)],
         ];
-        await gate();
+        await barrier();
         let [won, lost] = [0, 0];
         for (let i = 0; i < claims.length; i++) {
           if (!claims.testAndSet(i)) won++;
@@ -51,11 +51,11 @@ describe.each(AGENT_KINDS)('with a %s for each worker', (where) => {
     const lost = await runTogether(
       where,
       2,
-      async ({ shmkit, gate }, index, name) => {
+      async ({ shmkit, barrier }, index, name) => {
         const array = shmkit.PackedArray.open(name);
         // Values 6 and 7 share a cell, and 7 lies across the middle of it.
         const edge = 6 + index;
-        await gate();
+        await barrier();
         let lost = 0;
         for (let i = 1; i <= 100_000; i++) {
           if (array.get(edge) !== (i - 1) % 4096) lost++;

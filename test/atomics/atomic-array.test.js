@@ -93,9 +93,9 @@ test.each(AGENT_KINDS)('no update is lost with a %s for each worker', async (whe
   const taken = await runTogether(
     where,
     3,
-    async ({ shmkit, gate }, index, handles) => {
+    async ({ shmkit, barrier }, index, handles) => {
       const arrays = handles.map((handle) => shmkit.AtomicArray.from(handle));
-      await gate();
+      await barrier();
       return arrays.map((array) => {
         const one = typeof array.get(0) === 'bigint' ? 1n : 1;
         let taken = 0;

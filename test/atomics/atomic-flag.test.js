@@ -25,9 +25,9 @@ test.each(AGENT_KINDS)('each change has one winner, with a %s for each worker', 
   await runTogether(
     where,
     2,
-    async ({ shmkit, gate }, index, flagName, counterName) => {
+    async ({ shmkit, barrier }, index, flagName, counterName) => {
       const [flag, raised] = [shmkit.AtomicFlag.open(flagName), shmkit.Counter.open(counterName)];
-      await gate();
+      await barrier();
       for (let i = 0; i < 200_000; i++) {
         if (flag.compareAndSet(false, true)) raised.add(1);
         if (flag.compareAndSet(true, false)) raised.add(-1);

@@ -70,9 +70,9 @@ describe.each(AGENT_KINDS)('with a %s for each worker', (where) => {
     const tallies = await runTogether(
       where,
       3,
-      async ({ shmkit, gate }, index, handle) => {
+      async ({ shmkit, barrier }, index, handle) => {
         const counter = shmkit.Counter.from(handle);
-        await gate();
+        await barrier();
         const tally = { added: 0, drained: 0, least: 0 };
         for (let i = 0; i < 150_000; i++) {
           // The large step carries between the halves of a 64-bit word.
@@ -101,9 +101,9 @@ describe.each(AGENT_KINDS)('with a %s for each worker', (where) => {
       const workers = await startTogether(
         where,
         2,
-        async ({ shmkit, gate, send }, index, handle) => {
+        async ({ shmkit, barrier, send }, index, handle) => {
           const counter = shmkit.Counter.from(handle);
-          await gate();
+          await barrier();
           for (let i = 0; i < 1000; i++) counter.add(1001);
           send('counted');
           for (;;) counter.add(1001);

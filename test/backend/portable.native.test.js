@@ -31,9 +31,9 @@ testMixed('the builds exclude each other, and agree on the time', async () => {
   const name = uniqueName();
   const map = track(new SharedMap({ name, maxBytes: '256KB', shards: 1 }));
   map.set('lasting', true, { ttl: 600_000 });
-  const count = async ({ gate }, root, name) => {
+  const count = async ({ barrier }, root, name) => {
     const map = require(root).SharedMap.open(name);
-    await gate();
+    await barrier();
     for (let i = 0; i < 200_000; i++) map.increment('count');
     return map.ttl('lasting');
   };
@@ -54,7 +54,7 @@ testMixed.each([
   const roots = builds.map((build) => (build === 'futex' ? futexPackage : 'shmkit'));
   const name = uniqueName();
   track(new Mutex({ name }));
-  const hold = ({ gate }, root, name) => gate(require(root).Mutex.open(name).tryAcquire());
+  const hold = ({ barrier }, root, name) => gate(require(root).Mutex.open(name).tryAcquire());
   const inherit = async ({ send }, root, name) => {
     const mutex = require(root).Mutex.open(name);
     send(mutex.tryAcquire() === undefined);

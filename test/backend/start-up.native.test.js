@@ -27,11 +27,11 @@ test('eight processes create one name at once, and one is killed while it does',
   const directory = useDirectory(fs.mkdtempSync(`${process.env.SHMKIT_DIR}/race-`));
   // Large enough that reserving it takes a while.
   const options = { name: 'raced', maxBytes: '48MB' };
-  const join = async ({ shmkit, gate }, index, options) => {
-    await gate();
+  const join = async ({ shmkit, barrier }, index, options) => {
+    await barrier();
     const map = new shmkit.SharedMap(options);
     map.set(index, index);
-    await gate();
+    await barrier();
     return [...map.keys()].filter((key) => key > 0).sort();
   };
   const [victim, ...rest] = range(8, (index) => start('process', join, index, options));
@@ -52,10 +52,10 @@ test('processes that race to create, join and remove a name never split it', asy
   const splits = await runTogether(
     'process',
     3,
-    async ({ shmkit, gate }, index, name) => {
+    async ({ shmkit, barrier }, index, name) => {
       const witness = shmkit.SharedMap.open(name);
       let splits = 0;
-      await gate();
+      await barrier();
       for (let round = 1; round <= 400; round++) {
         const map = new shmkit.SharedMap({ name: `${name}-raced`, maxBytes: '16KB' });
         map.set(index, round);
@@ -117,13 +117,13 @@ test.each([
   const name = uniqueName();
   const user = start(
     where,
-    async ({ shmkit, gate }, name, how) => {
+    async ({ shmkit, barrier }, name, how) => {
       new shmkit.Counter({ name }).add();
       if (how.includes('thread')) {
-        const hold = ({ shmkit, gate }, name) => gate(shmkit.Counter.open(name));
+        const hold = ({ shmkit, barrier }, name) => gate(shmkit.Counter.open(name));
         await require('./support/agent').start('thread', hold, name).receive();
       }
-      await gate();
+      await barrier();
       if (how.startsWith('exits')) process.exit(0);
     },
     name,
@@ -141,10 +141,10 @@ test("a killed user's child process does not keep its segment alive", async () =
   const name = uniqueName();
   const user = start(
     'process',
-    ({ shmkit, gate, send }, name) => {
+    ({ shmkit, barrier, send }, name) => {
       new shmkit.Counter({ name }).add(5);
       send(require('node:child_process').spawn('sleep', ['30'], { stdio: 'ignore' }).pid);
-      return gate();
+      return barrier();
     },
     name,
   );

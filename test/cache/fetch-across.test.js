@@ -17,7 +17,7 @@ test('1,000 calls from four workers share one value, one error and one run', asy
   const seen = await runTogether(
     WIDEST,
     4,
-    async ({ shmkit, gate }, _, names) => {
+    async ({ shmkit, barrier }, _, names) => {
       const cache = shmkit.SharedCache.open(names[0]);
       const flight = shmkit.SingleFlight.open(names[1]);
       const [arrived, loads] = names.slice(2).map((name) => shmkit.Counter.open(name));
@@ -27,7 +27,7 @@ test('1,000 calls from four workers share one value, one error and one run', asy
         if (key === 'bad') throw Object.assign(new Error('down'), { code: 'E_DB' });
         return key;
       };
-      await gate();
+      await barrier();
       const calls = Array.from({ length: 250 }, () => [
         cache.fetch('good', loader),
         cache.fetch('bad', loader).catch(({ code, message }) => `${code} ${message}`),
@@ -82,11 +82,11 @@ test('a value loaded before a delete is never read after it', async () => {
   const [stale, loads] = await runTogether(
     WIDEST,
     2,
-    async ({ shmkit, gate }, index, name, sourceName) => {
+    async ({ shmkit, barrier }, index, name, sourceName) => {
       const cache = shmkit.SharedCache.open(name);
       const source = shmkit.Counter.open(sourceName);
       let count = 0;
-      await gate();
+      await barrier();
       if (index === 1) {
         while (count < 2000) await cache.fetch('k', async () => (count++, source.value));
         cache.set('done', true);

@@ -169,9 +169,9 @@ test('a writer terminated between store and cache leaves no stale value', async 
   };
   const both = new WriteThroughCache({ cache, store });
   await both.set('a', 'old');
-  function write({ shmkit, gate }, handles) {
+  function write({ shmkit, barrier }, handles) {
     const map = shmkit.SharedMap.from(handles.map);
-    const store = { get() {}, del() {}, put: (key, value) => map.set(key, value) && gate() };
+    const store = { get() {}, del() {}, put: (key, value) => map.set(key, value) && barrier() };
     const cache = shmkit.SharedCache.from(handles.cache);
     return new shmkit.WriteThroughCache({ cache, store }).set('a', 'new');
   }

@@ -48,11 +48,11 @@ describe.each(AGENT_KINDS)('with a %s for each worker', (where) => {
     const backwards = await runTogether(
       where,
       2,
-      async ({ shmkit, gate }, index, name) => {
+      async ({ shmkit, barrier }, index, name) => {
         const map = shmkit.SharedMap.open(name);
         const last = 5000;
         let backwards = 0;
-        await gate();
+        await barrier();
         for (let round = 1; index === 0 && round <= last; round++) {
           map.setMany(Array.from({ length: 16 }, (_, key) => [key, round]));
         }
@@ -75,12 +75,12 @@ describe.each(AGENT_KINDS)('with a %s for each worker', (where) => {
     const hits = await runTogether(
       where,
       3,
-      async ({ shmkit, gate }, index, options) => {
+      async ({ shmkit, barrier }, index, options) => {
         const { stampedValue, stampOf } = require('./support/stamped');
         const random = new (require('./support/random').Random)(index);
         const cache = new shmkit.SharedCache(options);
         let hits = 0;
-        await gate();
+        await barrier();
         for (let stamp = 0; stamp < 20_000; stamp++) {
           const key = random.below(100);
           const value = cache.get(key);

@@ -112,9 +112,9 @@ describe.each(AGENT_KINDS)('held by a %s', (where) => {
     await runTogether(
       where,
       2,
-      async ({ shmkit, gate }, index, handles) => {
+      async ({ shmkit, barrier }, index, handles) => {
         const [cells, mutex, rwLock] = handles.map((handle) => shmkit[handle.kind].from(handle));
-        await gate();
+        await barrier();
         for (let i = 0; i < 20_000; i++) {
           for (const [cell, lock] of [mutex, rwLock.write].entries()) {
             const guard = index === 0 ? lock.acquireSync() : await lock.acquire();

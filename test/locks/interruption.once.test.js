@@ -36,11 +36,11 @@ function stepThrough(action, pause) {
 }
 
 const signal = { notify() {} };
-let tokens = 0;
+let ids = 0;
 
 /** A new thread in that slot. Unless it is told otherwise, it finds all earlier ones dead. */
 function participant(slot, isAlive = () => false) {
-  return { token: ++tokens, slot, isAlive, countRecovery() {} };
+  return { participantId: ++ids, slot, isAlive, countRecovery() {} };
 }
 
 const permits = (count) => ({
@@ -69,13 +69,13 @@ function imagesOfVisit(start, lock, slot, finished) {
   stepThrough(() => {
     const protocol = lock.open(words, participant(slot));
     protocol.countWaits?.(1);
-    const ticket = protocol.take(true, false);
+    const receipt = protocol.take(true, false);
     protocol.countWaits?.(-1);
-    assert.notEqual(ticket, undefined);
+    assert.notEqual(receipt, undefined);
     phase = 'holding';
     Atomics.load(words, 0);
     phase = 'giving';
-    protocol.give(ticket, finished);
+    protocol.give(receipt, finished);
   }, record);
   return images;
 }
@@ -132,8 +132,8 @@ test.each([
 ])('%s: one of two rivals wins, wherever the first is paused', (_, first, rival) => {
   const afterDeath = imagesOfVisit(fresh(first), first, 2, true).find((i) => i.phase === 'holding');
   for (const start of [fresh(first), afterDeath.words]) {
-    const lastDead = tokens;
-    const isAlive = (token) => token > lastDead;
+    const lastDead = ids;
+    const isAlive = (id) => id > lastDead;
     const winners = new Set();
     for (let stop = 0, steps = 1; stop < steps; stop++) {
       const words = start.slice();

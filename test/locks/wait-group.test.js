@@ -62,9 +62,9 @@ test.each(AGENT_KINDS)('every job of racing workers is counted (%s)', async (whe
   const group = track(new WaitGroup({ name: uniqueName() }));
   group.add(2);
   const waiter = start(where, ({ shmkit }, h) => shmkit.WaitGroup.from(h).waitSync(), group.handle);
-  const work = async ({ shmkit, gate }, _, handle) => {
+  const work = async ({ shmkit, barrier }, _, handle) => {
     const shared = shmkit.WaitGroup.from(handle);
-    await gate();
+    await barrier();
     for (let i = 0; i < 20_000; i++) {
       shared.add();
       shared.done();

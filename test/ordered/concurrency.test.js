@@ -13,10 +13,10 @@ describe.each(AGENT_KINDS)('with a %s for each worker', (where) => {
     const popped = await runTogether(
       where,
       2,
-      async ({ shmkit, gate }, index, name) => {
+      async ({ shmkit, barrier }, index, name) => {
         const set = shmkit.SortedSet.open(name);
         const popped = [];
-        await gate();
+        await barrier();
         for (let i = 0; i < 5000; i++) {
           set.increment(`player ${i % 100}`);
           set.add(`${2 * i + index}`, -1 - (i % 7));
@@ -37,11 +37,11 @@ describe.each(AGENT_KINDS)('with a %s for each worker', (where) => {
     const claims = await runTogether(
       where,
       2,
-      async ({ shmkit, gate }, index, name) => {
+      async ({ shmkit, barrier }, index, name) => {
         const assert = require('node:assert');
         const map = shmkit.SortedMap.open(name);
         let claims = 0;
-        await gate();
+        await barrier();
         for (let i = 0; i < 6000; i++) {
           map.update('total', (total = 0) => total + 1);
           if (map.setIfAbsent(`claim ${i}`, index)) claims++;
@@ -64,12 +64,12 @@ describe.each(AGENT_KINDS)('with a %s for each worker', (where) => {
     await runTogether(
       where,
       2,
-      async ({ shmkit, gate }, index, name) => {
+      async ({ shmkit, barrier }, index, name) => {
         const assert = require('node:assert');
         const map = shmkit.SortedMap.open(name);
         const batchOf = (length, value) => Array.from({ length }, (_, key) => [key, value]);
         const tooMuch = batchOf(12, 'x'.repeat(7000));
-        await gate();
+        await barrier();
         for (let i = 0; i < 2000; i++) {
           map.setMany(batchOf(8, 2 * i + index));
           if (i % 10 === 0) assert.throws(() => map.setMany(tooMuch), { code: 'ERR_SHMKIT_FULL' });
@@ -88,9 +88,9 @@ describe.each(AGENT_KINDS)('with a %s for each worker', (where) => {
     const polled = await runTogether(
       where,
       2,
-      async ({ shmkit, gate }, index, name) => {
+      async ({ shmkit, barrier }, index, name) => {
         const queue = shmkit.PriorityQueue.open(name);
-        await gate();
+        await barrier();
         return Array.from({ length: 15_000 }, (_, i) => {
           queue.push(2 * i + index, i % 5);
           return queue.poll();

@@ -100,10 +100,10 @@ describe.each(AGENT_KINDS)('with a %s', (where) => {
     const queue = makeQueue({ name: uniqueName(), max: 3 });
     const producer = start(
       where,
-      async ({ shmkit, gate }, name) => {
+      async ({ shmkit, barrier }, name) => {
         const queue = shmkit.SharedQueue.open(name);
         const pause = new Int32Array(new SharedArrayBuffer(4));
-        await gate();
+        await barrier();
         for (let n = 0; n < 150; n++) {
           Atomics.wait(pause, 0, 0, (n % 7) / 2);
           queue.putSync(n);

@@ -15,10 +15,10 @@ const makeTinyQueue = (options) =>
 const isAscending = (numbers) => numbers.every((n, i) => i === 0 || numbers[i - 1] < n);
 
 /** Agents 0 and 1 produce, and 2 and 3 consume; the even ones block, and the odd ones await. */
-async function exchange({ shmkit, gate }, index, name, count) {
+async function exchange({ shmkit, barrier }, index, name, count) {
   const queue = shmkit.SharedQueue.open(name);
   const received = [];
-  await gate();
+  await barrier();
   if (index < 2) {
     for (let n = 0; n < count; n++) {
       const message = [index, n, 'é'.repeat(n % 200)];

@@ -125,11 +125,11 @@ describe.each(AGENT_KINDS)('with a %s', (where) => {
 
   test.each([3, 200])('every value arrives once and in order at capacity %d', async (capacity) => {
     const ring = make('float64', capacity);
-    const stream = async ({ shmkit, gate }, index, name, total) => {
+    const stream = async ({ shmkit, barrier }, index, name, total) => {
       const ring = shmkit.RingBuffer.open(name);
       const block = new Float64Array(ring.capacity + 1);
       const nap = new Int32Array(new SharedArrayBuffer(4));
-      await gate();
+      await barrier();
       let [done, wrong] = [0, 0];
       for (let turn = 0, idle = 0; done < total; turn++) {
         const part = block.subarray(0, Math.min(turn % block.length, total - done));

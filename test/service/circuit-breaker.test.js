@@ -99,7 +99,7 @@ test('racing workers lose no failure, and never probe together', async () => {
   const probed = make({ name: uniqueName(), resetTimeout: 0 });
   const inside = track(new AtomicArray({ name: uniqueName(), type: 'int32', length: 1 }));
   await fail(probed);
-  async function race({ shmkit, gate }, _, handles) {
+  async function race({ shmkit, barrier }, _, handles) {
     const [counting, probed] = handles.slice(0, 2).map((h) => shmkit.CircuitBreaker.from(h));
     const inside = shmkit.AtomicArray.from(handles[2]);
     const down = new Error('down');
@@ -111,7 +111,7 @@ test('racing workers lose no failure, and never probe together', async () => {
       throw down;
     };
     Error.stackTraceLimit = 0;
-    await gate();
+    await barrier();
     for (let i = 0; i < 2000; i++) await counting.run(() => Promise.reject(down)).catch(() => {});
     for (let i = 0; i < 500; i++) await Promise.allSettled([probed.run(probe), probed.run(probe)]);
     return seen;
@@ -128,7 +128,7 @@ test.each(AGENT_KINDS)('a %s that dies while probing does not wedge it', async (
   await fail(breaker);
   const prober = start(
     where,
-    ({ shmkit, gate }, handle) => shmkit.CircuitBreaker.from(handle).run(gate),
+    ({ shmkit, barrier }, handle) => shmkit.CircuitBreaker.from(handle).run(barrier),
     breaker.handle,
   );
   await prober.receive();

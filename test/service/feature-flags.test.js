@@ -81,9 +81,9 @@ test('a rule that is refused leaves the old one', () => {
 
 test("workers choose the same users, and lose none of each other's flags", async () => {
   const flags = make({ name: uniqueName() }).set('a', { enabled: true, percent: 25 });
-  async function work({ shmkit, gate }, index, handle, users) {
+  async function work({ shmkit, barrier }, index, handle, users) {
     const flags = shmkit.FeatureFlags.from(handle);
-    await gate();
+    await barrier();
     for (let i = 0; i < 200; i++) flags.set(`${index}-${i}`, { enabled: true });
     return users.filter((user) => flags.isEnabled('a', user));
   }

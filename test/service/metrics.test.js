@@ -208,11 +208,11 @@ test('a damaged structure is reported as down, and the scrape goes on', () => {
 });
 
 test('workers that race to make the same series lose nothing, and each sees all', async () => {
-  const work = async ({ shmkit, gate, send, receive }, _, name) => {
+  const work = async ({ shmkit, barrier, send, receive }, _, name) => {
     const registry = shmkit.Metrics.open(name);
     const counter = registry.counter({ name: 'c_total', help: 'C.', labelNames: ['id'] });
     const gauge = registry.gauge({ name: 'g', help: 'G.' });
-    await gate();
+    await barrier();
     for (let i = 0; i < 30_000; i++) {
       counter.inc({ id: i % 1000 });
       gauge.inc();

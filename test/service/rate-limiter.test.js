@@ -120,10 +120,10 @@ test('four workers are together allowed exactly what one would be', async () => 
   const counts = await runTogether(
     isNative ? 'process' : 'thread',
     4,
-    async ({ shmkit, gate }, index, name) => {
+    async ({ shmkit, barrier }, index, name) => {
       const limiter = shmkit.RateLimiter.open(name);
       const seen = [];
-      await gate();
+      await barrier();
       for (let i = 0; i < 15_000; i++) {
         const { allowed, remaining } = limiter.consume('key');
         if (allowed) seen.push(remaining);

@@ -12,10 +12,10 @@ test('racing adds lose no bit', async () => {
   const filters = Array.from({ length: 300 }, () => named('BloomFilter', { capacity: 24 }));
   const front = named('AtomicArray', { type: 'int32', length: 1 });
   const handles = [front, ...filters].map((x) => x.handle);
-  const work = async ({ shmkit, gate }, side, handles) => {
+  const work = async ({ shmkit, barrier }, side, handles) => {
     const [front, ...filters] = handles.map((handle) => shmkit[handle.kind].from(handle));
     const ids = Int32Array.from({ length: 32 }, (_, i) => 2 * i + side);
-    await gate();
+    await barrier();
     const patience = Date.now() + 500;
     filters.forEach((filter, i) => {
       front.add(0, 1);
@@ -32,9 +32,9 @@ test('racing adds and deletes deny no other key, and leave no count behind', asy
   const filter = named('CountingBloomFilter', { capacity: 24 });
   filter.addMany(['a', 'b', 'c']);
   const before = filter.toBytes();
-  const work = async ({ shmkit, gate }, side, handle) => {
+  const work = async ({ shmkit, barrier }, side, handle) => {
     const filter = shmkit.CountingBloomFilter.from(handle);
-    await gate();
+    await barrier();
     let denied = 0;
     // By the clock, so that the two overlap even if one starts late.
     const end = Date.now() + 250;

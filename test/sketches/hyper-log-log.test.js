@@ -114,7 +114,7 @@ test.each(AGENT_KINDS)('loses no add to a %s that writes the same cells', async 
   const lost = await runTogether(
     where,
     2,
-    async ({ shmkit, gate }, lane, names, arrivalsName) => {
+    async ({ shmkit, barrier }, lane, names, arrivalsName) => {
       const { keyWithRank } = require('./sketches/chosen-keys');
       const sketches = names.map((name) => shmkit.HyperLogLog.open(name));
       const arrivals = shmkit.Counter.open(arrivalsName);
@@ -122,7 +122,7 @@ test.each(AGENT_KINDS)('loses no add to a %s that writes the same cells', async 
       const keys = Array.from({ length: 8 * 51 }, (_, i) =>
         keyWithRank(4, 2 * (i % 8) + lane, 1 + (i >> 3)),
       );
-      await gate();
+      await barrier();
       let lost = 0;
       for (const [round, sketch] of sketches.entries()) {
         // Keeps the two on one sketch, if both have a core.

@@ -3,7 +3,7 @@ const { Random } = require('../support/random');
 const { BOARD, SURVIVOR, now } = require('./board');
 const { loadScenario } = require('./catalog');
 
-async function work({ shmkit, gate, send }, { scenarioName, seed, handles, directory }, lane) {
+async function work({ shmkit, barrier, send }, { scenarioName, seed, handles, directory }, lane) {
   const scenario = loadScenario(scenarioName);
   const [structure, board] = handles.map((handle) => shmkit[handle.kind].from(handle));
   const done = BOARD.done(lane);
@@ -12,7 +12,7 @@ async function work({ shmkit, gate, send }, { scenarioName, seed, handles, direc
   const step = scenario.Run.stepper(scenario, structure, context);
   const parent = process.ppid;
   for (;;) {
-    await gate();
+    await barrier();
     for (let turn = 1, last = now(); board.get(BOARD.pause) === 0; turn++) {
       // If the harness itself was killed, nobody else will stop this loop.
       if (turn % 1024 === 0 && process.ppid !== parent) return;

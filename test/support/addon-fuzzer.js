@@ -68,8 +68,8 @@ function tourKernels(shmkit) {
 function tourWaits(addon) {
   const view = new Uint8Array(new SharedArrayBuffer(addon.segmentBytes('', 128)));
   addon.segmentFormat(view, '', 128);
-  const { resource, token } = addon.segmentJoinBuffer(view);
-  addon.segmentIsAlive(resource, token);
+  const { resource, participantId } = addon.segmentJoinBuffer(view);
+  addon.segmentIsAlive(resource, participantId);
   addon.segmentCountRecovery(resource);
   addon.segmentCopyHashKey(resource, resource);
   addon.signalListen(() => {});

@@ -26,7 +26,7 @@ const context = {
   },
   send: (sent) => void post({ sent }),
   receive,
-  gate() {
+  barrier() {
     post({ sent: 'ready' });
     return receive();
   },

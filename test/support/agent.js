@@ -130,7 +130,7 @@ function run(where, fn, ...args) {
 
 /**
  * Starts `count` agents as `fn(context, index, ...args)`, and releases them at once when each has
- * reached `await context.gate()`.
+ * reached `await context.barrier()`.
  */
 async function startTogether(where, count, fn, ...args) {
   const agents = Array.from({ length: count }, (_, index) => start(where, fn, index, ...args));

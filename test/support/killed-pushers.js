@@ -15,12 +15,12 @@ const PADDING = range(24, (i) => `pad${i}`);
 const schema = { ...SCHEMA, ...Object.fromEntries(PADDING.map((name) => [name, 'bool'])) };
 const padded = (on) => Object.fromEntries(PADDING.map((name) => [name, on]));
 
-async function pushForever({ shmkit, gate, receive }, name, pusher, padding) {
+async function pushForever({ shmkit, barrier, receive }, name, pusher, padding) {
   const { rowOf } = require('./support/pushed-rows');
   const table = shmkit.Columns.open(name, { lockTimeout: Infinity });
   const returned = shmkit.AtomicArray.open(`${name}-returned`);
   const row = { ...rowOf(1, 1), ...padding };
-  await gate();
+  await barrier();
   for (let step = 1; table.length < table.capacity - 8; step++) {
     table.push(Object.assign(row, rowOf(pusher, step)));
     returned.set(pusher, step);

@@ -7,7 +7,7 @@ test('no value is larger than in release 1, whose forms the compatible encoding 
   const tags = await run('thread', () => {
     const assert = require('node:assert');
     const fc = require('fast-check');
-    const { storedBytes } = require('../dist/core/stored-bytes');
+    const { storedBytes } = require('../dist/checks/stored-bytes');
     const { ValueCodec } = require('../dist/values/codec');
     const codec = new ValueCodec();
     const tags = new Set();
@@ -28,7 +28,7 @@ test('no value is larger than in release 1, whose forms the compatible encoding 
 
 test('real documents and pages take at most 1.1 times their JSON in UTF-8', async () => {
   const worst = await run('thread', () => {
-    const { storedBytes } = require('../dist/core/stored-bytes');
+    const { storedBytes } = require('../dist/checks/stored-bytes');
     const { ValueCodec } = require('../dist/values/codec');
     const codec = new ValueCodec();
     const pages = [`${'x'.repeat(50_000)}—`, 'it’s here, '.repeat(5000), 'жук '.repeat(5000)];

@@ -1,4 +1,4 @@
-import { badNumber } from '../../core/checks';
+import { badNumber } from '../../checks/arguments';
 
 /** Accepts an index into `length` elements, of which there are at most 2^32. */
 export function checkIndex(index: unknown, length: number): number {

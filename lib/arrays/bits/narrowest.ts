@@ -1,5 +1,5 @@
 import type { Unpacked } from '../../backend/bits';
-import { badNumber, checkIterable } from '../../core/checks';
+import { badNumber, checkIterable } from '../../checks/arguments';
 import { checkTypedArray, tagOf } from '../typed-array';
 import type { PackedLayout } from './packed-values';
 

@@ -1,7 +1,7 @@
 import type { PayloadMemory } from '../../backend/segment';
-import type { Kind, Layout } from '../../core/descriptor';
-import { LocalStorage } from '../../core/local-storage';
-import type { Storage } from '../../core/storage';
+import type { Kind, Layout } from '../../sharing/descriptor';
+import { LocalStorage } from '../../sharing/local-storage';
+import type { Storage } from '../../sharing/storage';
 
 /** V8 keeps a short typed array on its heap until someone asks for its buffer, so ask late. */
 class WordMemory implements PayloadMemory {

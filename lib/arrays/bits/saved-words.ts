@@ -1,5 +1,5 @@
 import { allocatePrivate } from '../../backend/allocate';
-import type { SavedReader } from '../../core/saved-bytes';
+import type { SavedReader } from '../../formats/saved-bytes';
 import { shiftOf, wordsFor } from './loops';
 
 /** Zeroed words for `count` packed values. */

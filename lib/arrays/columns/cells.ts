@@ -1,5 +1,5 @@
-import { checkBoolean } from '../../core/checks';
-import type { Storage, ViewClass } from '../../core/storage';
+import { checkBoolean } from '../../checks/arguments';
+import type { Storage, ViewClass } from '../../sharing/storage';
 import { VALUE_CHECKS } from '../element-value';
 import { ARRAY_TYPES } from '../typed-array';
 import type { Field } from './schema';

@@ -2,8 +2,8 @@
 //
 //   | capacity | length | columns | type, name length, name | ... | rows of a column | ...
 
-import { type Piece, saveBytes, type SavedFormat, SavedReader } from '../../core/saved-bytes';
 import type { TypedArray } from '../../backend/kernels';
+import { type Piece, saveBytes, type SavedFormat, SavedReader } from '../../formats/saved-bytes';
 import { SAVED_TYPES } from '../element-value';
 import {
   checkLayout,

@@ -2,8 +2,8 @@
 
 import { COLUMNS_OFFSET, type ColumnPlace } from '../../backend/row-appender';
 import { PADDING_BYTES } from '../../backend/segment';
-import { checkChoice, checkInteger, outOfRange, show, wrongType } from '../../core/checks';
-import type { Kind } from '../../core/descriptor';
+import { checkChoice, checkInteger, outOfRange, show, wrongType } from '../../checks/arguments';
+import type { Kind } from '../../sharing/descriptor';
 import type { BitSet } from '../bit-set';
 import type { ValueOfType } from '../element-value';
 import { ARRAY_TYPES, type ArrayOfType, type ElementType } from '../typed-array';

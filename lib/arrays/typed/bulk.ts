@@ -6,7 +6,7 @@ import type {
   Overflow,
   TypedArray,
 } from '../../backend/kernels';
-import { badNumber, outOfRange, show, wrongType } from '../../core/checks';
+import { badNumber, outOfRange, show, wrongType } from '../../checks/arguments';
 import { BitSet, bitSetOver, wordsOf } from '../bit-set';
 import { Crossover } from '../crossover';
 import { TRAITS, type Traits } from '../element-traits';

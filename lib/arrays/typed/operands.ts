@@ -1,5 +1,5 @@
 import type { TypedArray } from '../../backend/kernels';
-import { wrongType } from '../../core/checks';
+import { wrongType } from '../../checks/arguments';
 import type { Traits } from '../element-traits';
 import { ARRAY_TYPES, checkAttached, elementTypeOf, offsetOf, tagOf } from '../typed-array';
 

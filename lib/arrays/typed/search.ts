@@ -4,7 +4,7 @@ import {
   type ElementKernels,
   type TypedArray,
 } from '../../backend/kernels';
-import { outOfRange, wrongType } from '../../core/checks';
+import { outOfRange, wrongType } from '../../checks/arguments';
 import { BitSet, wordsOf } from '../bit-set';
 import { Crossover } from '../crossover';
 import type { Traits } from '../element-traits';

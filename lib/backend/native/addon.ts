@@ -24,7 +24,7 @@ export interface Joined {
   readonly payloadBytes: number;
   readonly reservedBytes: number;
   readonly slot: number;
-  readonly token: number;
+  readonly participantId: number;
 }
 
 /** The functions of native/bindings. Each checks its own arguments. */
@@ -56,7 +56,7 @@ export interface Addon extends BitKernels, ElementFunctions {
   segmentRecoveries(segment: Resource): number;
   segmentCountRecovery(segment: Resource): void;
   segmentCopyHashKey(from: Resource, to: Resource): void;
-  segmentIsAlive(segment: Resource, token: number): boolean;
+  segmentIsAlive(segment: Resource, participantId: number): boolean;
 
   /** Says whom to call when a watched word changes. Only the first call counts. */
   signalListen(onWake: (signal: Resource) => void): void;

@@ -14,7 +14,7 @@ export class NativeSegment implements Segment {
   readonly scope: 'host' | 'process';
   readonly locator: Locator;
   readonly slot: number;
-  readonly token: number;
+  readonly participantId: number;
   resource: Resource;
   readonly #addon: Addon;
   #memory: PayloadMemory | undefined;
@@ -27,7 +27,7 @@ export class NativeSegment implements Segment {
     this.scope = 'buffer' in locator ? 'process' : 'host';
     this.locator = locator;
     this.slot = joined.slot;
-    this.token = joined.token | 0;
+    this.participantId = joined.participantId | 0;
     this.resource = joined.resource;
     this.#addon = addon;
   }
@@ -77,8 +77,8 @@ export class NativeSegment implements Segment {
           });
   }
 
-  isAlive(token: number): boolean {
-    return this.#addon.segmentIsAlive(this.resource, token >>> 0);
+  isAlive(participantId: number): boolean {
+    return this.#addon.segmentIsAlive(this.resource, participantId >>> 0);
   }
 
   countRecovery(): void {

@@ -1,4 +1,4 @@
-import { outOfRange, show, wrongType } from '../../core/checks';
+import { outOfRange, show, wrongType } from '../../checks/arguments';
 import { tooLarge } from './json-checks';
 
 const MAX_LENGTH = 2 ** 20;

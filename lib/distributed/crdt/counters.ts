@@ -1,4 +1,4 @@
-import { checkInteger } from '../../core/checks';
+import { checkInteger } from '../../checks/arguments';
 import { Crdt, type CrdtOptions } from './crdt';
 import { checkFields } from './json-checks';
 import { type Kind, Replica } from './replica';

@@ -1,5 +1,5 @@
 import { inspect, type InspectOptions } from 'node:util';
-import { wrongType } from '../../core/checks';
+import { wrongType } from '../../checks/arguments';
 import type { Replica } from './replica';
 
 /** Options of every CRDT, and of its `fromJSON`. */

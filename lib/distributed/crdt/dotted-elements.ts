@@ -1,7 +1,7 @@
 // The state of an observed-remove set without tombstones. Each add is a dot: its writer, and that
 // writer's count of adds. An element is present while it has a dot. The version vector says which dots
 // a state has seen, so a dot that it has seen and does not hold is one that was removed.
-import { show } from '../../core/checks';
+import { show } from '../../checks/arguments';
 import { checkCounts, checkElement, checkFields, checkPairs, repeated } from './json-checks';
 import { type Body, checkRoom, compareParts, heldInOrder, type Part, type State } from './state';
 import { Tally } from './tally';

@@ -1,5 +1,5 @@
 import { ShmkitError } from '../../backend/errors';
-import { checkInteger, outOfRange, show, wrongType } from '../../core/checks';
+import { checkInteger, outOfRange, show, wrongType } from '../../checks/arguments';
 import { type Body, MAX_ENTRIES, type Part } from './state';
 
 const MAX_ELEMENT_LENGTH = 65_535;

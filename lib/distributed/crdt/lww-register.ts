@@ -1,4 +1,4 @@
-import { checkInteger } from '../../core/checks';
+import { checkInteger } from '../../checks/arguments';
 import { canonicalJson } from './canonical-json';
 import { Crdt, type CrdtOptions } from './crdt';
 import { checkFields, checkId } from './json-checks';

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { ShmkitError } from '../../backend/errors';
-import { checkOptions, show, wrongType } from '../../core/checks';
+import { checkOptions, show, wrongType } from '../../checks/arguments';
 import { checkId } from './json-checks';
 import type { Body, Part, State } from './state';
 

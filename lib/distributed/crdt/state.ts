@@ -1,5 +1,5 @@
 import { ShmkitError } from '../../backend/errors';
-import type { RawOptions } from '../../core/checks';
+import type { RawOptions } from '../../checks/arguments';
 
 /** What a state is divided by: an element of a set, or the id of a writer. */
 export type Part = string | number;

@@ -1,5 +1,5 @@
 import type { Key } from '../../backend/table';
-import { outOfRange, wrongType } from '../../core/checks';
+import { outOfRange, wrongType } from '../../checks/arguments';
 
 const MAX_PREFIX_LENGTH = 256;
 

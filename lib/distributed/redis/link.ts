@@ -1,8 +1,8 @@
 import { ShmkitError } from '../../backend/errors';
-import { checkNumber } from '../../core/checks';
+import { checkNumber } from '../../checks/arguments';
+import { ClientQueue } from './client-queue';
 import { MAX_TIMEOUT, startDeadline } from './deadline';
 import type { Argument, Listener, Reply } from './driver';
-import { Gate } from './gate';
 import { isSpoiled, Script, spoil } from './script';
 import { Subscription } from './subscription';
 
@@ -25,16 +25,16 @@ export class RedisLink {
   readonly isCluster: boolean;
   /** Milliseconds that each call may take. */
   readonly timeout: number;
-  readonly #gate: Gate;
+  readonly #queue: ClientQueue;
   /** Whether a pending call keeps the process alive. */
   readonly #keepsAlive: boolean;
 
   /** Checks the first two arguments, as the options `redis` and `timeout`. */
   constructor(client: unknown, timeout: unknown = DEFAULT_TIMEOUT, { keepsAlive = true } = {}) {
     this.#keepsAlive = keepsAlive;
-    this.#gate = Gate.of(client);
+    this.#queue = ClientQueue.of(client);
     this.timeout = checkNumber('timeout', timeout, 1, MAX_TIMEOUT);
-    this.isCluster = this.#gate.driver.isCluster;
+    this.isCluster = this.#queue.driver.isCluster;
   }
 
   /**
@@ -56,7 +56,7 @@ export class RedisLink {
    */
   subscribe(channel: string, listener: Listener, signal?: AbortSignal): Promise<Subscription> {
     return this.#call(async (call) => {
-      const subscription = new Subscription(await this.#gate.driver.duplicate(), this.timeout);
+      const subscription = new Subscription(await this.#queue.driver.duplicate(), this.timeout);
       call.cancel = () => subscription.close();
       if (call.isOver) subscription.close();
       else await subscription.open(channel, listener);
@@ -71,20 +71,20 @@ export class RedisLink {
     keys: Argument[],
     args: Argument[],
   ): Promise<Reply> {
-    const gate = this.#gate;
+    const queue = this.#queue;
     const bytes = Buffer.from(isSource ? script.source : script.digest);
-    gate.guard(bytes);
+    queue.guard(bytes);
     call.cancel = () => {
       spoil(bytes);
-      gate.release(bytes);
+      queue.release(bytes);
     };
     try {
-      return await gate.driver.evaluate(bytes, isSource, keys, args);
+      return await queue.driver.evaluate(bytes, isSource, keys, args);
     } catch (error) {
       if (isSpoiled(bytes)) throw new Error('the connection was lost', { cause: error });
       if (isSource || !(error as Error).message.startsWith('NOSCRIPT')) throw error;
     } finally {
-      gate.release(bytes);
+      queue.release(bytes);
     }
     return this.#evaluate(call, script, true, keys, args);
   }
@@ -95,7 +95,7 @@ export class RedisLink {
     signal?: AbortSignal,
     spent = 0,
   ): Promise<Result> {
-    const gate = this.#gate;
+    const queue = this.#queue;
     return new Promise((resolve, reject) => {
       signal?.throwIfAborted();
       const call: Call = { isOver: false };
@@ -107,7 +107,7 @@ export class RedisLink {
       const fail = (error: Error): void => {
         if (call.isOver) return;
         end();
-        gate.leave(start);
+        queue.leave(start);
         call.cancel?.();
         reject(error);
       };
@@ -123,10 +123,10 @@ export class RedisLink {
       };
       // A caller whose event loop was blocked still gives Redis a fair chance.
       const left = Math.max(this.timeout - spent, this.timeout / 2);
-      const timer = startDeadline(left, () => fail(this.#timedOut(!gate.leave(start))));
+      const timer = startDeadline(left, () => fail(this.#timedOut(!queue.leave(start))));
       if (!this.#keepsAlive) timer.unref();
       signal?.addEventListener('abort', abort);
-      gate.enter(start);
+      queue.enter(start);
     });
   }
 
@@ -134,12 +134,12 @@ export class RedisLink {
     const message = wasSent
       ? `Redis did not answer within ${this.timeout} ms; ${IN_DOUBT}`
       : `Redis was not reached within ${this.timeout} ms, and nothing was sent: ` +
-        `the client ${this.#gate.driver.state()}`;
+        `the client ${this.#queue.driver.state()}`;
     return new ShmkitError('ERR_SHMKIT_TIMEOUT', message);
   }
 
   #explain(cause: Error): Error {
-    if (this.#gate.driver.isErrorReply(cause)) return cause;
+    if (this.#queue.driver.isErrorReply(cause)) return cause;
     const message = `Redis did not answer (${cause.message}); ${IN_DOUBT}`;
     return new ShmkitError('ERR_SHMKIT_TIMEOUT', message, { cause });
   }

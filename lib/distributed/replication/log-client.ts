@@ -1,5 +1,5 @@
 import { ShmkitError } from '../../backend/errors';
-import { show } from '../../core/checks';
+import { show } from '../../checks/arguments';
 import { type Replica, uniqueId, VERSION } from '../crdt/replica';
 import type { RedisLink } from '../redis/link';
 import { Mirror } from './mirror';

@@ -1,4 +1,4 @@
-import { checkFunction, checkNumber, checkOptions, wrongType } from '../../core/checks';
+import { checkFunction, checkNumber, checkOptions, wrongType } from '../../checks/arguments';
 import { Crdt } from '../crdt/crdt';
 import { checkId } from '../crdt/json-checks';
 import { MAX_TIMEOUT } from '../redis/deadline';

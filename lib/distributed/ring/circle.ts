@@ -2,7 +2,7 @@
 // is as fixed as a saved format: docs/formats.md spells it out.
 
 import type { Key } from '../../backend/table';
-import { fmix32, HASH, hashKey, scramble } from '../../sketches/key-hash';
+import { fmix32, HASH, hashKey, scramble } from '../../formats/key-hash';
 
 /** A point names its node in 16 bits. */
 export const MAX_NODES = 2 ** 16;

@@ -1,7 +1,7 @@
 import { inspect, type InspectOptions } from 'node:util';
 import type { Key } from '../../backend/table';
-import { checkInteger, checkOptions, show } from '../../core/checks';
-import { checkKey } from '../../core/keys';
+import { checkInteger, checkOptions, show } from '../../checks/arguments';
+import { checkKey } from '../../checks/keys';
 import { Circle, MAX_NODES } from './circle';
 import { checkName, checkNode, listNodes, type NodeWeight, type RingNode } from './nodes';
 

@@ -1,4 +1,4 @@
-import { badNumber, checkOptions, outOfRange, show, wrongType } from '../../core/checks';
+import { badNumber, checkOptions, outOfRange, show, wrongType } from '../../checks/arguments';
 
 /** A node's share of the keys, relative to the others': any positive number. The default is 1. */
 export type NodeWeight = number | { readonly weight?: number };

@@ -3,7 +3,7 @@
 // values gain too little to pay for that on every miss.
 
 import type { Stored } from '../../cache/flight';
-import { storedBytes } from '../../core/stored-bytes';
+import { storedBytes } from '../../checks/stored-bytes';
 import { ValueCodec } from '../../values/codec';
 import { Tag } from '../../values/tags';
 

@@ -15,11 +15,11 @@
 // either the subscriber's, whose successor clears the cache, or a writer's, whose message repeats it.
 
 import { Condition, type Key } from '../../backend/table';
-import { BoardLock } from '../../cache/board-lock';
 import type { Stored } from '../../cache/flight';
 import type { TableStore } from '../../collections/table-store';
-import { HASH, hashKey } from '../../sketches/key-hash';
-import { now } from '../../waiting/alarms';
+import { HASH, hashKey } from '../../formats/key-hash';
+import { now } from '../../sync/alarms';
+import { OwnerLock } from '../../sync/owner-lock';
 import { compact } from './compact';
 import type { Invalidation } from './format';
 import { tierLayout } from './layout';
@@ -64,22 +64,22 @@ export class Copies {
   readonly #trust: Trust;
   readonly #longestLife: number;
   readonly #stripes: number;
-  readonly #lock: BoardLock;
+  readonly #lock: OwnerLock;
   readonly #claims: Float64Array;
   readonly #epochs: Int32Array;
   #patience = PATIENCE_MS;
 
   /** No copy is kept for more than `longestLife` ms from its request. */
   constructor(store: TableStore, trust: Trust, longestLife: number) {
-    const { member } = store;
-    const { lockAt, claimsAt, epochsAt, stripes } = tierLayout(member);
+    const { storage } = store;
+    const { lockAt, claimsAt, epochsAt, stripes } = tierLayout(storage);
     this.#store = store;
     this.#trust = trust;
     this.#longestLife = longestLife;
     this.#stripes = stripes;
-    this.#lock = new BoardLock(member, lockAt);
-    this.#claims = member.view(Float64Array, claimsAt, stripes);
-    this.#epochs = member.view(Int32Array, epochsAt, stripes);
+    this.#lock = new OwnerLock(storage, lockAt);
+    this.#claims = storage.view(Float64Array, claimsAt, stripes);
+    this.#epochs = storage.view(Int32Array, epochsAt, stripes);
   }
 
   mark(key: Key): Mark {
@@ -182,7 +182,7 @@ export class Copies {
 
   /** Never throws: Redis has the truth, so trouble with the copies is no reason to fail a call. */
   #guarded(step: () => void): void {
-    if (this.#store.member.closed) return;
+    if (this.#store.storage.closed) return;
     try {
       step();
     } catch {

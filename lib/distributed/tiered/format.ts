@@ -7,7 +7,7 @@
 import { ShmkitError } from '../../backend/errors';
 import type { Key } from '../../backend/table';
 import type { Stored } from '../../cache/flight';
-import { show } from '../../core/checks';
+import { show } from '../../checks/arguments';
 
 /** A stored format: add to these, and never change one. */
 const enum Form {

@@ -1,20 +1,20 @@
 // What the TieredCaches of one host share, in the segment of their SharedCache.
 //
-//   | trust: 8 | prefix: 8 | lock: 4 | unused: 4 | a claim for each stripe: 8 | an epoch for each: 4 |
+//   | trust: 8 | prefix: 8 | lock: 8 | a claim for each stripe: 8 | an epoch for each: 4 |
 
 import { createHash } from 'node:crypto';
 import { ShmkitError } from '../../backend/errors';
 import { tierArea } from '../../cache/cache-layout';
+import { show } from '../../checks/arguments';
 import type { TableLayout } from '../../collections/table-layout';
-import { show } from '../../core/checks';
-import type { Membership } from '../../core/membership';
+import type { SharedStorage } from '../../sharing/shared-storage';
 
 const HEADER_BYTES = 24;
 const STRIPE_BYTES = 12;
 
 /** Where the parts are, in bytes from the start of the payload. */
-export function tierLayout(member: Membership<TableLayout>) {
-  const { byteOffset, byteLength } = tierArea(member.terms.layout);
+export function tierLayout(storage: SharedStorage<TableLayout>) {
+  const { byteOffset, byteLength } = tierArea(storage.terms.layout);
   const stripes = Math.floor((byteLength - HEADER_BYTES) / STRIPE_BYTES);
   const claimsAt = byteOffset + HEADER_BYTES;
   return {
@@ -28,14 +28,14 @@ export function tierLayout(member: Membership<TableLayout>) {
 }
 
 /** Ties the cache to a prefix for as long as its segment lives, or throws `MISMATCH`. */
-export function bindPrefix(member: Membership<TableLayout>, prefix: string): void {
-  const word = member.view(BigInt64Array, tierLayout(member).prefixAt, 1);
+export function bindPrefix(storage: SharedStorage<TableLayout>, prefix: string): void {
+  const word = storage.view(BigInt64Array, tierLayout(storage).prefixAt, 1);
   const digest = createHash('sha256').update(prefix, 'utf16le').digest().readBigInt64LE() | 1n;
   const before = Atomics.compareExchange(word, 0, 0n, digest);
   if (before === 0n || before === digest) return;
   throw new ShmkitError(
     'ERR_SHMKIT_MISMATCH',
-    `${member.label} holds the copies of another prefix than ${show(prefix)}. ` +
+    `${storage.label} holds the copies of another prefix than ${show(prefix)}. ` +
       'Give each prefix a SharedCache of its own.',
   );
 }

@@ -3,10 +3,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Key } from '../../backend/table';
 import { Callers } from '../../cache/callers';
 import type { Loader, Stored } from '../../cache/flight';
-import { pinned } from '../../core/keys';
+import { pinned } from '../../checks/keys';
+import { now } from '../../sync/alarms';
+import type { Limits } from '../../sync/wait-options';
 import type { ValueCodec } from '../../values/codec';
-import { now } from '../../waiting/alarms';
-import type { Limits } from '../../waiting/wait-options';
 import type { Copies, Mark } from './copies';
 import { type Lease, type Parcel, parcel, type Remote } from './remote';
 import type { Trust } from './trust';
@@ -106,7 +106,7 @@ export class Lookup {
     const { copies, remote } = this.#tier;
     const began = now();
     for (let spent = spentAtFirst; !this.#ended; spent = 0) {
-      const lease = (this.#lease = load && { token: randomUUID(), ms: this.#tier.lease });
+      const lease = (this.#lease = load && { id: randomUUID(), ms: this.#tier.lease });
       const mark = (this.#mark = copies.mark(this.#key));
       const answer = await remote.read(mark, lease, spent);
       if (answer === undefined || this.#ended) break;

@@ -2,7 +2,7 @@ import { randomInt } from 'node:crypto';
 import { ShmkitError } from '../../backend/errors';
 import { type Key, NO_TTL } from '../../backend/table';
 import type { Stored } from '../../cache/flight';
-import { show } from '../../core/checks';
+import { show } from '../../checks/arguments';
 import { redisKey } from '../redis/keys';
 import { type RedisLink, Script } from '../redis/link';
 import type { Copies, Entry, Mark } from './copies';
@@ -11,23 +11,23 @@ import { readValue, writeMessage, writeValue } from './format';
 /** What Redis takes in one argument, unless it is configured otherwise. */
 const MAX_VALUE_BYTES = 512 * 2 ** 20;
 
-// Gives the value and its ttl. Failing that, with a token: 0 if the lease is now the caller's, or
+// Gives the value and its ttl. Failing that, with a lease id: 0 if the lease is now the caller's, or
 // else the milliseconds that it has left.
 const READ = new Script(`
 local value = redis.call('GET', KEYS[1])
 if value then return {value, redis.call('PTTL', KEYS[1])} end
-local token, lease = ARGV[1], ARGV[2]
-if not token then return false end
-if redis.call('SET', KEYS[2], token, 'NX', 'PX', lease) then return 0 end
+local id, lease = ARGV[1], ARGV[2]
+if not id then return false end
+if redis.call('SET', KEYS[2], id, 'NX', 'PX', lease) then return 0 end
 return math.max(redis.call('PTTL', KEYS[2]), 1)
 `);
 
-// Stores the value, or deletes the key if it is empty, and voids the lease. With a token, it gives
+// Stores the value, or deletes the key if it is empty, and voids the lease. With a lease id, it gives
 // nil and does nothing unless that still holds the lease. An error does not undo a script's earlier
 // commands, so the message goes first: no write can be left unannounced.
 const WRITE = new Script(`
-local channel, message, token, value, ttl = unpack(ARGV)
-if token ~= '' and redis.call('GET', KEYS[2]) ~= token then return false end
+local channel, message, id, value, ttl = unpack(ARGV)
+if id ~= '' and redis.call('GET', KEYS[2]) ~= id then return false end
 redis.call('PUBLISH', channel, message)
 local removed = 0
 if value == '' then
@@ -65,7 +65,7 @@ export function parcel(key: Key, { tag, payload }: Stored, ttl: number): Parcel 
 
 /** A bid for the right to load a key. */
 export interface Lease {
-  readonly token: string;
+  readonly id: string;
   readonly ms: number;
 }
 
@@ -97,12 +97,7 @@ export class Remote {
   ): Promise<Entry | number | undefined> {
     const { key, time } = mark;
     const keys = lease ? this.#keys(key) : [redisKey(this.#prefix, 'value', key)];
-    const reply = await this.#link.run(
-      READ,
-      keys,
-      lease ? [lease.token, `${lease.ms}`] : [],
-      spent,
-    );
+    const reply = await this.#link.run(READ, keys, lease ? [lease.id, `${lease.ms}`] : [], spent);
     // A client can be set to give integers as strings.
     if (!Array.isArray(reply)) return reply === null ? undefined : Number(reply);
     const { tag, payload } = readValue(reply[0] as Buffer, key);
@@ -131,7 +126,7 @@ export class Remote {
     const id = ++this.#lastId;
     const ttl = value === undefined || value.ttl === Infinity ? '' : `${value.ttl}`;
     const message = writeMessage({ id, key });
-    const args = [this.channel, message, lease?.token ?? '', value?.bytes ?? '', ttl];
+    const args = [this.channel, message, lease?.id ?? '', value?.bytes ?? '', ttl];
     const write = this.#copies.beginWrite(key, id);
     let reply;
     try {

@@ -1,5 +1,5 @@
 import { clearInterval, setInterval } from 'node:timers';
-import { now } from '../../waiting/alarms';
+import { now } from '../../sync/alarms';
 import type { Listener, RedisLink, Subscription } from '../redis/link';
 import type { Copies } from './copies';
 import { readMessage } from './format';

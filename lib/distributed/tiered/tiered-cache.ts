@@ -4,14 +4,14 @@ import { type Key, MAX_KEY_BYTES, NO_TTL } from '../../backend/table';
 import type { Loader } from '../../cache/flight';
 import { identify } from '../../cache/flight-board';
 import { CACHE_PARTS, SharedCache } from '../../cache/shared-cache';
+import { checkFunction, checkInteger, checkOptions, show, wrongType } from '../../checks/arguments';
+import { checkKey, pinned } from '../../checks/keys';
+import { storedBytes } from '../../checks/stored-bytes';
 import { Expiry, type WriteOptions } from '../../collections/expiry';
 import type { ValueReader } from '../../collections/value-reader';
-import { checkFunction, checkInteger, checkOptions, show, wrongType } from '../../core/checks';
-import { checkKey, pinned } from '../../core/keys';
-import { storedBytes } from '../../core/stored-bytes';
+import { now } from '../../sync/alarms';
+import { checkLimits, type Limits, type WaitOptions } from '../../sync/wait-options';
 import type { ValueCodec } from '../../values/codec';
-import { now } from '../../waiting/alarms';
-import { checkLimits, type Limits, type WaitOptions } from '../../waiting/wait-options';
 import { checkPrefix } from '../redis/keys';
 import { RedisLink, type RedisOptions } from '../redis/link';
 import { Copies } from './copies';
@@ -96,13 +96,13 @@ export class TieredCache<V = unknown> {
     const maxStaleness = checkInteger('maxStaleness', bound, 10, HOUR_MS);
     const lease = checkInteger('lease', leaseMs, 1, 24 * HOUR_MS);
     const link = new RedisLink(redis, raw.timeout);
-    const { store, member, codec, reader } = (local as SharedCache<V>)[CACHE_PARTS]();
-    member.assertOpen();
-    bindPrefix(member, prefix);
+    const { store, storage, codec, reader } = (local as SharedCache<V>)[CACHE_PARTS]();
+    storage.assertOpen();
+    bindPrefix(storage, prefix);
 
-    const { defaults } = member.terms;
+    const { defaults } = storage.terms;
     const ttl = defaults.ttl === NO_TTL ? Infinity : defaults.ttl;
-    const trust = new Trust(member, maxStaleness);
+    const trust = new Trust(storage, maxStaleness);
     // A cluster passes messages between its nodes unacknowledged, so there a pong proves too little.
     const copies = new Copies(store, trust, link.isCluster ? Math.min(ttl, maxStaleness) : ttl);
     const remote = new Remote(link, copies, prefix);
@@ -121,7 +121,7 @@ export class TieredCache<V = unknown> {
     this.#startEnd = now() + Math.min(START_MS, link.timeout / 2);
     const background = new RedisLink(redis, link.timeout, { keepsAlive: false });
     this.#subscriber = new Subscriber(background, trust, copies, remote.channel, maxStaleness);
-    member.onClose(TieredCache.#closer(this.#tie));
+    storage.onClose(TieredCache.#closer(this.#tie));
   }
 
   /** A copy of the key's value, from this host or else from Redis, or `undefined`. */

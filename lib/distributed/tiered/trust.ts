@@ -13,8 +13,8 @@
 // changes the word only from the value that it last wrote, so one that was deposed can prove nothing.
 
 import type { TableLayout } from '../../collections/table-layout';
-import type { Membership } from '../../core/membership';
-import { now } from '../../waiting/alarms';
+import type { SharedStorage } from '../../sharing/shared-storage';
+import { now } from '../../sync/alarms';
 import { tierLayout } from './layout';
 
 const VACANT = 0n;
@@ -43,10 +43,10 @@ export class Trust {
   /** What this object last wrote as the holder. */
   #held: bigint | undefined;
 
-  constructor(member: Membership<TableLayout>, maxStaleness: number) {
-    const { trustAt } = tierLayout(member);
-    this.#word = member.view(BigUint64Array, trustAt, 1);
-    this.#halves = member.view(Int32Array, trustAt, 2);
+  constructor(storage: SharedStorage<TableLayout>, maxStaleness: number) {
+    const { trustAt } = tierLayout(storage);
+    this.#word = storage.view(BigUint64Array, trustAt, 1);
+    this.#halves = storage.view(Int32Array, trustAt, 2);
     this.#maxStaleness = maxStaleness;
   }
 

@@ -1,4 +1,4 @@
-import { checkFinite, checkOptions, outOfRange, wrongType } from '../../core/checks';
+import { checkFinite, checkOptions, outOfRange, wrongType } from '../../checks/arguments';
 
 /** Describes a counter or a gauge. Every worker must give the same `labelNames`. */
 export interface MetricOptions<L extends string = string> {

@@ -2,7 +2,7 @@
 // record for each series, whose key is the name, a space and the labels.
 
 import { ShmkitError } from '../../backend/errors';
-import { checkRecord, type RawOptions, show, wrongType } from '../../core/checks';
+import { checkRecord, type RawOptions, show, wrongType } from '../../checks/arguments';
 import { checkText, type Definition, type Shape } from './definition';
 import { header, labelText, samples } from './exposition';
 import { NONE, type Store } from './store';
@@ -24,7 +24,7 @@ export class Series {
   add(cell: number, amount: number): void {
     const store = this.#store;
     // After a close, the stripe may be another thread's.
-    store.member.assertOpen();
+    store.storage.assertOpen();
     if (this.#ownCells < 0) this.#ownCells = store.ownCells(this.#record);
     if (this.#ownCells === NONE) store.add(this.#record, cell, amount);
     else store.floats[this.#ownCells + cell] += amount;
@@ -32,12 +32,12 @@ export class Series {
 
   /** As `add`, for a value that may also be {@link set}. */
   move(amount: number): void {
-    this.#store.member.assertOpen();
+    this.#store.storage.assertOpen();
     this.#store.add(this.#record, 0, amount);
   }
 
   set(value: number): void {
-    this.#store.member.assertOpen();
+    this.#store.storage.assertOpen();
     this.#store.set(this.#record, value);
   }
 }
@@ -114,7 +114,7 @@ export class Family {
 
   /** The series for the arguments of `labels()`: one object, or a value for each label. */
   select(args: readonly unknown[]): Series {
-    this.#store.member.assertOpen();
+    this.#store.storage.assertOpen();
     const names = this.#names;
     if (args.length === 1 && typeof args[0] === 'object') return this.series(args[0]);
     if (args.length !== names.length) {

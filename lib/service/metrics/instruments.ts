@@ -1,4 +1,4 @@
-import { badNumber, checkFinite, wrongType } from '../../core/checks';
+import { badNumber, checkFinite, wrongType } from '../../checks/arguments';
 import type { Family, Series } from './family';
 
 /** Values for a metric's labels. One that is left out is the same as `''`. */

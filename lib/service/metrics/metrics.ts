@@ -1,17 +1,16 @@
 import { PADDING_BYTES, SEGMENT_HEADER_BYTES } from '../../backend/segment';
-import type { Kind } from '../../core/descriptor';
-import type { Handle } from '../../core/handle';
-import { byHandle, byName, join } from '../../core/join';
+import { checkSize, type Size } from '../../checks/size';
+import type { Kind } from '../../sharing/descriptor';
+import type { Handle } from '../../sharing/handle';
+import { byHandle, byName, join } from '../../sharing/join';
 import {
   type FromOptions,
   type OpenOptions,
   type SharedOptions,
-  type SharedStats,
   SharedStructure,
   SUMMARY,
-} from '../../core/shared-structure';
-import { checkSize, type Size } from '../../core/size';
-import type { Scope } from '../../core/storage';
+} from '../../sharing/shared-structure';
+import type { SharedStats, Scope } from '../../sharing/storage';
 import { define, type HistogramOptions, type MetricOptions } from './definition';
 import { Family, renderFamilies } from './family';
 import { CounterMetric, GaugeMetric, HistogramMetric } from './instruments';
@@ -52,9 +51,9 @@ export class Metrics extends SharedStructure {
 
   /** Creates an empty registry, or attaches to the one of that name. */
   constructor(options: MetricsOptions) {
-    const member = join(KIND, options);
-    super(member);
-    this.#store = new Store(member);
+    const storage = join(KIND, options);
+    super(storage);
+    this.#store = new Store(storage);
   }
 
   /** Attaches to the registry of that name, or throws `NOT_FOUND`. */
@@ -110,7 +109,7 @@ export class Metrics extends SharedStructure {
   }
 
   #openStore(): Store {
-    this.#store.member.assertOpen();
+    this.#store.storage.assertOpen();
     return this.#store;
   }
 }

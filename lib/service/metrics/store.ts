@@ -16,8 +16,8 @@ import { createHash } from 'node:crypto';
 import { CELL_TYPES, type Cells } from '../../atomics/cells';
 import { ShmkitError } from '../../backend/errors';
 import { PADDING_BYTES } from '../../backend/segment';
-import type { Membership } from '../../core/membership';
-import { formatSize } from '../../core/size';
+import { formatSize } from '../../checks/size';
+import type { SharedStorage } from '../../sharing/shared-storage';
 
 /** Everything is handed out in whole cache lines, so that no two writers share one. */
 const LINE_BYTES = 64;
@@ -44,7 +44,7 @@ const wholeLines = (bytes: number) => Math.ceil(bytes / LINE_BYTES) * LINE_BYTES
 
 /** Records of a key, a fixed note and some numbers, which are never removed. */
 export class Store {
-  readonly member: Membership<{ maxBytes: number }>;
+  readonly storage: SharedStorage<{ maxBytes: number }>;
   /** The payload, for plain access to stripes. */
   readonly floats: Float64Array;
   readonly #words: Int32Array;
@@ -53,13 +53,13 @@ export class Store {
   readonly #chains: number;
   readonly #arenaStart: number;
 
-  constructor(member: Membership<{ maxBytes: number }>) {
-    const { payloadBytes } = member.segment;
-    this.member = member;
-    this.floats = member.view(Float64Array, 0, payloadBytes / CELL_BYTES);
-    this.#words = member.view(Int32Array, 0, payloadBytes / 4);
+  constructor(storage: SharedStorage<{ maxBytes: number }>) {
+    const { payloadBytes } = storage.segment;
+    this.storage = storage;
+    this.floats = storage.view(Float64Array, 0, payloadBytes / CELL_BYTES);
+    this.#words = storage.view(Int32Array, 0, payloadBytes / 4);
     this.#bytes = Buffer.from(this.floats.buffer, this.floats.byteOffset, payloadBytes);
-    this.#atomic = new CELL_TYPES.float64(member, this.floats.length) as Cells<number>;
+    this.#atomic = new CELL_TYPES.float64(storage, this.floats.length) as Cells<number>;
     this.#chains = Math.floor(payloadBytes / BYTES_PER_CHAIN);
     this.#arenaStart = wholeLines((FIRST_CHAIN + this.#chains) * 4);
   }
@@ -90,8 +90,8 @@ export class Store {
       } else if (Atomics.load(words, chain) === head) {
         throw new ShmkitError(
           'ERR_SHMKIT_FULL',
-          `too many series: ${this.member.label} has no room for ${subject} in its ` +
-            `${formatSize(this.member.terms.layout.maxBytes)}. Give labels fewer distinct values ` +
+          `too many series: ${this.storage.label} has no room for ${subject} in its ` +
+            `${formatSize(this.storage.terms.layout.maxBytes)}. Give labels fewer distinct values ` +
             '(no ids or raw paths), or raise maxBytes.',
         );
       }
@@ -121,7 +121,7 @@ export class Store {
   /** Where this thread's cells of a record start in {@link floats}; {@link NONE} without room. */
   ownCells(record: number): number {
     const words = this.#words;
-    const { slot } = this.member.segment;
+    const { slot } = this.storage.segment;
     let stripe = Atomics.load(words, record + FIRST_STRIPE);
     while (stripe !== NONE && words[stripe + SLOT] !== slot) stripe = words[stripe + NEXT];
     if (stripe === NONE) {
@@ -165,7 +165,7 @@ export class Store {
 
   /** Keyed, as label values may come from outside. A thread hashes each series once. */
   #chainOf(key: Buffer): number {
-    const digest = createHash('sha256').update(this.member.segment.id).update(key).digest();
+    const digest = createHash('sha256').update(this.storage.segment.id).update(key).digest();
     return FIRST_CHAIN + (digest.readUInt32LE(0) % this.#chains);
   }
 

@@ -1,8 +1,8 @@
 import type { ShmkitError } from '../../backend/errors';
-import { checkOptions, outOfRange, wrongType } from '../../core/checks';
-import type { Handle } from '../../core/handle';
-import { type FromOptions, SharedStructure } from '../../core/shared-structure';
-import type { Scope } from '../../core/storage';
+import { checkOptions, outOfRange, wrongType } from '../../checks/arguments';
+import type { Handle } from '../../sharing/handle';
+import { type FromOptions, SharedStructure } from '../../sharing/shared-structure';
+import type { Scope } from '../../sharing/storage';
 import { checkText } from './definition';
 import { header, labelText, sample } from './exposition';
 

@@ -5,13 +5,19 @@ import type { BloomCells, BloomShape } from '../../backend/bloom';
 import { ShmkitError } from '../../backend/errors';
 import { active } from '../../backend/loader';
 import type { Key } from '../../backend/table';
-import { badNumber, checkInteger, checkIterable, checkOptions, wrongType } from '../../core/checks';
-import type { Kind } from '../../core/descriptor';
-import { join, mustCreate } from '../../core/join';
-import { checkKey } from '../../core/keys';
-import type { Membership } from '../../core/membership';
-import { saveBytes, type SavedFormat, SavedReader } from '../../core/saved-bytes';
-import { type SharedOptions, SharedStructure, SUMMARY } from '../../core/shared-structure';
+import {
+  badNumber,
+  checkInteger,
+  checkIterable,
+  checkOptions,
+  wrongType,
+} from '../../checks/arguments';
+import { checkKey } from '../../checks/keys';
+import { saveBytes, type SavedFormat, SavedReader } from '../../formats/saved-bytes';
+import type { Kind } from '../../sharing/descriptor';
+import { join, mustCreate } from '../../sharing/join';
+import type { SharedStorage } from '../../sharing/shared-storage';
+import { type SharedOptions, SharedStructure, SUMMARY } from '../../sharing/shared-structure';
 import { JsBloomCells } from './js-cells';
 import { type BloomLayout, bytesFor, MIN_ERROR_RATE, shapeFor } from './sizing';
 import { mergeWords, passRate } from './whole-filter';
@@ -72,7 +78,7 @@ function kindOf({ name, cellBits }: Variety): Kind<BloomLayout> {
 
 /** What both Bloom filters have. No method takes a lock. */
 export abstract class Filter extends SharedStructure {
-  readonly #member: Membership<BloomLayout>;
+  readonly #storage: SharedStorage<BloomLayout>;
   readonly #variety: Variety;
   readonly #shape: BloomShape;
   readonly #words: Int32Array;
@@ -80,19 +86,19 @@ export abstract class Filter extends SharedStructure {
 
   /** @internal */
   constructor(variety: Variety, options: BloomFilterOptions) {
-    const member = join(kindOf(variety), options);
-    super(member);
-    const shape = shapeFor(member.terms.layout, variety.cellBits);
-    const words = member.view(Int32Array, 0, bytesFor(shape) / 4);
-    this.#member = member;
+    const storage = join(kindOf(variety), options);
+    super(storage);
+    const shape = shapeFor(storage.terms.layout, variety.cellBits);
+    const words = storage.view(Int32Array, 0, bytesFor(shape) / 4);
+    this.#storage = storage;
     this.#variety = variety;
     this.#shape = shape;
     this.#words = words;
-    this.#cells = member.primitive(
+    this.#cells = storage.primitive(
       'bloom',
       (segment) => active.bloom?.(segment, shape) ?? new JsBloomCells(words, shape),
     );
-    member.onClose((closed) => (this.#cells = closed));
+    storage.onClose((closed) => (this.#cells = closed));
   }
 
   /** @internal The body of `fromBytes`. */
@@ -130,12 +136,12 @@ export abstract class Filter extends SharedStructure {
 
   /** How many distinct keys it is sized for. */
   get capacity(): number {
-    return this.#member.terms.layout.capacity;
+    return this.#storage.terms.layout.capacity;
   }
 
   /** The rate of false positives that it keeps within, up to its capacity. */
   get errorRate(): number {
-    return this.#member.terms.layout.errorRate;
+    return this.#storage.terms.layout.errorRate;
   }
 
   /** The chance, as it is filled now, that `has` is true of an absent key. It reads every cell. */
@@ -161,7 +167,7 @@ export abstract class Filter extends SharedStructure {
    * If one is not a key, those before it stay added.
    */
   addMany(keys: Iterable<Key>): number {
-    this.#member.assertOpen();
+    this.#storage.assertOpen();
     checkIterable('keys', keys);
     if (isTypedArray(keys)) return this.#cells.addIds(keys);
     let added = 0;
@@ -171,7 +177,7 @@ export abstract class Filter extends SharedStructure {
 
   /** A private `BitSet` whose bit `i` is `has` of key `i`. A typed array of ids is the fastest. */
   hasMany(keys: Iterable<Key>): BitSet {
-    this.#member.assertOpen();
+    this.#storage.assertOpen();
     checkIterable('keys', keys);
     if (isTypedArray(keys)) {
       const found = new BitSet({ length: keys.length });
@@ -208,7 +214,7 @@ export abstract class Filter extends SharedStructure {
   /** A copy that the class's `fromBytes` reads. It has every key that was there throughout. */
   toBytes(): Uint8Array {
     const { parts, blocks } = this.#shape;
-    const { capacity, errorRate } = this.#member.terms.layout;
+    const { capacity, errorRate } = this.#storage.terms.layout;
     const pieces = [capacity, Float64Array.of(errorRate), parts, blocks, this.#openWords()];
     return saveBytes(formatOf(this.#variety), pieces);
   }
@@ -229,7 +235,7 @@ export abstract class Filter extends SharedStructure {
   }
 
   #openWords(): Int32Array {
-    this.#member.assertOpen();
+    this.#storage.assertOpen();
     return this.#words;
   }
 }

@@ -3,7 +3,7 @@
 import { type BloomCells, type BloomShape, LANE_CELLS, LANES } from '../../backend/bloom';
 import type { TypedArray } from '../../backend/kernels';
 import type { Key } from '../../backend/table';
-import { HASH, hashKey, scramble } from '../key-hash';
+import { HASH, hashKey, scramble } from '../../formats/key-hash';
 
 /** Cells that JavaScript works on, through `Atomics`. */
 export class JsBloomCells implements BloomCells {

@@ -1,7 +1,8 @@
 // Writes the objects of a packed value that are more than their fields.
 
 import { isDate, isMap, isNativeError, isSet } from 'node:util/types';
-import { show } from '../../core/checks';
+import { show } from '../../checks/arguments';
+import { structuredClones } from '../release-1';
 import { Finding } from './findings';
 import {
   classNameOf,
@@ -12,9 +13,8 @@ import {
   WEB_CLASSES,
   webClassOf,
 } from './instances';
-import { structuredClones } from '../release-1';
+import { ERROR_CLASSES, ErrorPart, Marker } from './markers';
 import { ScalarWriter } from './scalar-writer';
-import { ERROR_CLASSES, ErrorPart, Token } from './tokens';
 
 /** The prototypes whose instances are stored as plain objects, and have had any warning. */
 const ordinary = new WeakSet<object>();
@@ -43,8 +43,8 @@ export abstract class BuiltInWriter extends ScalarWriter {
     const prototype = Object.getPrototypeOf(value) as object | null;
     if (prototype === null || ordinary.has(prototype)) return false;
     if (isDate(value)) return this.#date(value);
-    if (isMap(value)) return this.#collection(Token.Map, Map.prototype.entries.call(value));
-    if (isSet(value)) return this.#collection(Token.Set, Set.prototype.entries.call(value));
+    if (isMap(value)) return this.#collection(Marker.Map, Map.prototype.entries.call(value));
+    if (isSet(value)) return this.#collection(Marker.Set, Set.prototype.entries.call(value));
     if (isNativeError(value)) return this.#error(value);
     if (isLeaf(value)) return this.#cloned(value);
     const webClass = webClassOf(value);
@@ -64,7 +64,7 @@ export abstract class BuiltInWriter extends ScalarWriter {
   }
 
   #date(date: Date): true {
-    this.beyondJson(Token.Date);
+    this.beyondJson(Marker.Date);
     this.float(Date.prototype.getTime.call(date));
     return true;
   }
@@ -72,7 +72,7 @@ export abstract class BuiltInWriter extends ScalarWriter {
   #view(view: ArrayBufferView): true {
     const viewClass = viewClassOf(view);
     if (viewClass < 0) return this.#cloned(view);
-    this.beyondJson(Token.View);
+    this.beyondJson(Marker.View);
     this.byte(viewClass);
     const isBytes = viewClass <= 1 || view.byteLength === 0;
     this.bytes(
@@ -83,9 +83,9 @@ export abstract class BuiltInWriter extends ScalarWriter {
     return true;
   }
 
-  #collection(token: Token.Map | Token.Set, iterator: Iterable<[unknown, unknown]>): true {
+  #collection(marker: Marker.Map | Marker.Set, iterator: Iterable<[unknown, unknown]>): true {
     const entries = [...iterator];
-    this.beyondJson(token);
+    this.beyondJson(marker);
     this.varint(entries.length);
     this.saved++;
     let i = 0;
@@ -93,13 +93,13 @@ export abstract class BuiltInWriter extends ScalarWriter {
     try {
       for (; i < entries.length; i++) {
         side = 'keys';
-        if (token === Token.Map) this.value(entries[i][0]);
+        if (marker === Marker.Map) this.value(entries[i][0]);
         side = 'values';
         this.value(entries[i][1]);
       }
     } catch (thrown) {
       const key = entries[i][0];
-      const isNamed = token === Token.Map && side === 'values' && typeof key === 'string';
+      const isNamed = marker === Marker.Map && side === 'values' && typeof key === 'string';
       throw Finding.within(thrown, isNamed ? `.get(${show(key)})` : `.${side}()[${i}]`);
     }
     return true;
@@ -114,7 +114,7 @@ export abstract class BuiltInWriter extends ScalarWriter {
     };
     const [message, cause] = [own('message'), own('cause')];
     const hasCode = typeof code === 'string' || typeof code === 'number';
-    this.beyondJson(Token.Error);
+    this.beyondJson(Marker.Error);
     this.byte(Math.max(0, ERROR_CLASSES.map((each) => each.name).indexOf(name)));
     this.byte(
       (message ? ErrorPart.Message : 0) |
@@ -134,7 +134,7 @@ export abstract class BuiltInWriter extends ScalarWriter {
 
   #webClass(instance: object, index: number): true {
     this.hasWebClass = true;
-    this.byte(Token.WebClass);
+    this.byte(Marker.WebClass);
     this.byte(index);
     this.value(WEB_CLASSES[index].encode(instance));
     return true;
@@ -143,7 +143,7 @@ export abstract class BuiltInWriter extends ScalarWriter {
   #cloned(value: object): true {
     const bytes = structuredClones().serializeLeaf(value);
     if (bytes === undefined) throw new Finding(`an instance of ${classNameOf(value)}`);
-    this.beyondJson(Token.Cloned);
+    this.beyondJson(Marker.Cloned);
     this.bytes(bytes);
     this.loseCount();
     return true;

@@ -1,6 +1,6 @@
 // Numbers and bytes in a string of one byte a character.
 
-import { damaged } from './tokens';
+import { damaged } from './markers';
 
 const eight = new Uint8Array(8);
 const eightView = new DataView(eight.buffer);

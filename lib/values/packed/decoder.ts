@@ -2,12 +2,12 @@
 // no count allocates more than the payload's own length justifies.
 
 import { ShmkitError } from '../../backend/errors';
+import { structuredClones } from '../release-1';
+import { UserTypes } from '../user-types';
 import { ByteReader, detached } from './bytes';
 import { WEB_CLASSES } from './instances';
-import { structuredClones } from '../release-1';
+import { damaged, ERROR_CLASSES, ErrorPart, SCALES, Marker, VIEW_CLASSES } from './markers';
 import { defineField, listedShape, type Shape } from './shapes';
-import { damaged, ERROR_CLASSES, ErrorPart, SCALES, Token, VIEW_CLASSES } from './tokens';
-import { UserTypes } from '../user-types';
 import { unpackText } from './wide-text';
 
 /** A string in a value keeps alive what it was sliced from. It is copied out of a longer text. */
@@ -59,80 +59,80 @@ class Decoder extends ByteReader {
   }
 
   whole(): unknown {
-    if (this.#skip(Token.Linked)) this.#objects = [];
-    if (this.#skip(Token.WideText)) this.#wideText = unpackText(this.slice(this.varint()));
+    if (this.#skip(Marker.Linked)) this.#objects = [];
+    if (this.#skip(Marker.WideText)) this.#wideText = unpackText(this.slice(this.varint()));
     const value = this.value();
     if (this.left > 0 || typeof value === 'undefined') throw damaged();
     return value;
   }
 
   value(): unknown {
-    const token: Token = this.byte();
-    if (token < Token.SmallInteger) return owned(this.slice(token), this.text);
-    if (token < Token.EarlyShape) return token - Token.SmallInteger;
-    if (token < Token.ShortArray) return this.#fields(this.#shapes[token - Token.EarlyShape]);
-    if (token < Token.Decimal) return this.#array(token - Token.ShortArray);
-    if (token < Token.Null) return this.integer() / SCALES[token - Token.Decimal + 1];
-    switch (token) {
-      case Token.Null:
+    const marker: Marker = this.byte();
+    if (marker < Marker.SmallInteger) return owned(this.slice(marker), this.text);
+    if (marker < Marker.EarlyShape) return marker - Marker.SmallInteger;
+    if (marker < Marker.ShortArray) return this.#fields(this.#shapes[marker - Marker.EarlyShape]);
+    if (marker < Marker.Decimal) return this.#array(marker - Marker.ShortArray);
+    if (marker < Marker.Null) return this.integer() / SCALES[marker - Marker.Decimal + 1];
+    switch (marker) {
+      case Marker.Null:
         return null;
-      case Token.False:
+      case Marker.False:
         return false;
-      case Token.True:
+      case Marker.True:
         return true;
-      case Token.Undefined:
+      case Marker.Undefined:
         return undefined;
-      case Token.Integer:
+      case Marker.Integer:
         return this.integer();
-      case Token.Float:
+      case Marker.Float:
         return this.float();
-      case Token.String:
+      case Marker.String:
         return owned(this.slice(this.varint()), this.text);
-      case Token.WideString:
+      case Marker.WideString:
         return this.#wideString();
-      case Token.EmptyObject:
+      case Marker.EmptyObject:
         return this.#met({});
-      case Token.NewShape:
+      case Marker.NewShape:
         return this.#fields(this.#newShape());
-      case Token.Shape:
+      case Marker.Shape:
         return this.#fields(this.#shapes[this.varint()]);
-      case Token.Array:
+      case Marker.Array:
         return this.#array(this.varint());
-      case Token.Date:
+      case Marker.Date:
         return this.#met(new Date(this.float()));
       default:
-        return this.#rare(token);
+        return this.#rare(marker);
     }
   }
 
-  #rare(token: Token): unknown {
-    switch (token) {
-      case Token.View:
+  #rare(marker: Marker): unknown {
+    switch (marker) {
+      case Marker.View:
         return this.#met(this.#view());
-      case Token.Int64:
+      case Marker.Int64:
         return this.int64();
-      case Token.BigInt: {
+      case Marker.BigInt: {
         const digits = this.#string();
         const magnitude = construct(() => BigInt(`0x${digits.replace(/^-/, '')}`));
         return digits.startsWith('-') ? -magnitude : magnitude;
       }
-      case Token.SparseArray:
+      case Marker.SparseArray:
         return this.#sparseArray();
-      case Token.Map: {
+      case Marker.Map: {
         const map = this.#met(new Map());
         for (let left = this.varint(); left > 0; left--) map.set(this.value(), this.value());
         return map;
       }
-      case Token.Set: {
+      case Marker.Set: {
         const set = this.#met(new Set());
         for (let left = this.varint(); left > 0; left--) set.add(this.value());
         return set;
       }
-      case Token.Error:
+      case Marker.Error:
         return this.#error();
-      case Token.Cloned:
+      case Marker.Cloned:
         return this.#met(construct(() => structuredClones().deserialize(this.bytes())));
-      case Token.WebClass: {
+      case Marker.WebClass: {
         const index = this.byte();
         return this.#instance(index, (stored) => {
           const webClass = WEB_CLASSES[index];
@@ -140,12 +140,12 @@ class Decoder extends ByteReader {
           return construct(() => new globalThis[webClass.name](stored as never));
         });
       }
-      case Token.UserClass: {
+      case Marker.UserClass: {
         const name = this.#string();
         const codec = UserTypes.named(this.#types, name);
         return this.#instance(name, (stored) => codec.decode(stored));
       }
-      case Token.Reference: {
+      case Marker.Reference: {
         const index = this.varint();
         const objects = this.#objects ?? [];
         if (index >= objects.length || objects[index] === UNFINISHED) throw damaged();
@@ -156,8 +156,8 @@ class Decoder extends ByteReader {
     }
   }
 
-  #skip(token: Token): boolean {
-    const isNext = this.text.charCodeAt(this.at) === (token as number);
+  #skip(marker: Marker): boolean {
+    const isNext = this.text.charCodeAt(this.at) === (marker as number);
     if (isNext) this.at++;
     return isNext;
   }
@@ -252,8 +252,8 @@ export function unpack(payload: string, types: UserTypes | undefined): unknown {
 
 /** As {@link unpack}, with a stand-in for each instance. Gives `undefined` if there is none. */
 export function unpackOutline(payload: string, types: UserTypes | undefined): unknown {
-  const mayHold = (token: Token) => payload.includes(String.fromCharCode(token));
-  if (!mayHold(Token.WebClass) && !mayHold(Token.UserClass)) return undefined;
+  const mayHold = (marker: Marker) => payload.includes(String.fromCharCode(marker));
+  if (!mayHold(Marker.WebClass) && !mayHold(Marker.UserClass)) return undefined;
   const decoder = new Decoder(payload, types);
   const standIns = (decoder.standIns = []);
   const outline = decoder.whole();

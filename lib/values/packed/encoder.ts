@@ -1,13 +1,13 @@
 // Packs an object in one pass, which reads each property once.
 
 import { isProxy } from 'node:util/types';
+import type { UserType, UserTypes } from '../user-types';
 import { BuiltInWriter } from './built-in-writer';
 import { Overflow } from './bytes';
 import { Finding, stepTo } from './findings';
 import { classNameOf } from './instances';
+import { Marker } from './markers';
 import { type Shape, shapeAfter } from './shapes';
-import { Token } from './tokens';
-import type { UserType, UserTypes } from '../user-types';
 
 /** A packed value, and what the codec needs to know to choose between it and a former form. */
 export interface Packed {
@@ -65,7 +65,7 @@ class Encoder extends BuiltInWriter {
       this.value(value);
       const body = this.finish();
       return {
-        payload: this.#isLinked ? String.fromCharCode(Token.Linked) + body : body,
+        payload: this.#isLinked ? String.fromCharCode(Marker.Linked) + body : body,
         isSmallest: this.saved + Math.min(this.savedOnJson, this.savedOnClone) >= 0,
         isDeep: this.#isDeep,
         hasUserClass: this.#unfinished !== undefined,
@@ -90,7 +90,7 @@ class Encoder extends BuiltInWriter {
     if (typeof value === 'string') this.string(value);
     else if (typeof value === 'number') this.number(value);
     else if (typeof value === 'boolean' || value === null) {
-      this.byte(value === null ? Token.Null : value ? Token.True : Token.False);
+      this.byte(value === null ? Marker.Null : value ? Marker.True : Marker.False);
       this.savedOnJson += 4;
     } else if (typeof value === 'object') {
       if (this.#refersBack(value)) return;
@@ -101,7 +101,7 @@ class Encoder extends BuiltInWriter {
       else if (Array.isArray(value)) this.#array(value);
       else if (value.constructor === Object || !this.builtIn(value)) this.#fields(value);
       this.#depth--;
-    } else if (value === undefined) this.beyondJson(Token.Undefined);
+    } else if (value === undefined) this.beyondJson(Marker.Undefined);
     else if (typeof value === 'bigint') this.bigint(value);
     else throw new Finding(`a ${typeof value}`);
   }
@@ -126,7 +126,7 @@ class Encoder extends BuiltInWriter {
     }
     if (!this.#isLinked) this.saved--;
     this.#isLinked = true;
-    this.beyondJson(Token.Reference);
+    this.beyondJson(Marker.Reference);
     this.varint(index);
     return true;
   }
@@ -141,7 +141,7 @@ class Encoder extends BuiltInWriter {
     }
     if (names.length === 0) {
       this.saved += 2;
-      return this.byte(Token.EmptyObject);
+      return this.byte(Marker.EmptyObject);
     }
     this.#shape((this.#lastShape = shapeAfter(this.#lastShape, names)));
     let i = 0;
@@ -158,10 +158,10 @@ class Encoder extends BuiltInWriter {
       shape.payload = this.#serial;
       shape.index = this.#shapeCount++;
       this.#newShape(shape);
-    } else if (shape.index < Token.ShortArray - Token.EarlyShape) {
-      this.byte(Token.EarlyShape + shape.index);
+    } else if (shape.index < Marker.ShortArray - Marker.EarlyShape) {
+      this.byte(Marker.EarlyShape + shape.index);
     } else {
-      this.byte(Token.Shape);
+      this.byte(Marker.Shape);
       this.varint(shape.index);
     }
     this.saved += (shape.formerBytes ||= formerBytes(shape)) - (this.at - start);
@@ -170,7 +170,7 @@ class Encoder extends BuiltInWriter {
   #newShape(shape: Shape): void {
     if (shape.header !== undefined) return this.raw(shape.header);
     const start = this.at;
-    this.byte(Token.NewShape);
+    this.byte(Marker.NewShape);
     this.byte(shape.hash);
     this.byte(shape.hash >> 8);
     this.varint(shape.listing.length);
@@ -187,10 +187,10 @@ class Encoder extends BuiltInWriter {
       (!array.includes(undefined) || Object.keys(array).at(-1) === String(length - 1));
     if (!isDense) return this.#sparseArray(array);
     const start = this.at;
-    if (length < Token.Decimal - Token.ShortArray) {
-      this.byte(Token.ShortArray + length);
+    if (length < Marker.Decimal - Marker.ShortArray) {
+      this.byte(Marker.ShortArray + length);
     } else {
-      this.byte(Token.Array);
+      this.byte(Marker.Array);
       this.varint(length);
     }
     this.savedOnJson += 2 - (this.at - start);
@@ -205,7 +205,7 @@ class Encoder extends BuiltInWriter {
 
   #sparseArray(array: unknown[]): void {
     const entries = Object.entries(array);
-    this.beyondJson(Token.SparseArray);
+    this.beyondJson(Marker.SparseArray);
     this.varint(array.length);
     this.varint(entries.length);
     this.loseCount();
@@ -217,7 +217,7 @@ class Encoder extends BuiltInWriter {
 
   #userClass(instance: object, { name, codec }: UserType): void {
     (this.#unfinished ??= new Set()).add(instance);
-    this.byte(Token.UserClass);
+    this.byte(Marker.UserClass);
     this.value(name);
     this.part(codec.encode(instance), `<${name}>`);
     this.#unfinished.delete(instance);

@@ -1,7 +1,7 @@
 // What becomes of objects that are neither plain data nor listed in `types`.
 
 import { isAnyArrayBuffer, isBoxedPrimitive, isRegExp } from 'node:util/types';
-import { VIEW_CLASSES } from './tokens';
+import { VIEW_CLASSES } from './markers';
 
 interface WebClass {
   readonly name: 'URL' | 'URLSearchParams' | 'Headers';
@@ -22,7 +22,7 @@ function isPairs(stored: unknown): boolean {
 }
 
 /**
- * The classes whose index follows `Token.WebClass`, with what their constructors take. They go by
+ * The classes whose index follows `Marker.WebClass`, with what their constructors take. They go by
  * name, because reading the global `Headers` loads all of `fetch`.
  */
 export const WEB_CLASSES: readonly WebClass[] = [

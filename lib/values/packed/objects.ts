@@ -2,14 +2,14 @@
 
 import { ShmkitError } from '../../backend/errors';
 import type { Payload } from '../../backend/table';
-import { storedBytes } from '../../core/stored-bytes';
+import { storedBytes } from '../../checks/stored-bytes';
+import { encodeAsRelease1 } from '../release-1';
+import { Tag, type Tagged } from '../tags';
+import type { UserTypes } from '../user-types';
 import { MAX_PACKED_BYTES, Overflow } from './bytes';
 import { unpack, unpackOutline } from './decoder';
 import { pack } from './encoder';
-import { encodeAsRelease1 } from '../release-1';
-import { Tag, type Tagged } from '../tags';
-import { damaged } from './tokens';
-import type { UserTypes } from '../user-types';
+import { damaged } from './markers';
 import { packText, unpackText } from './wide-text';
 
 /** With `isCompatible`, it gives a form that release 1 reads, unless that would lose an instance. */

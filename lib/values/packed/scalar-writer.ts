@@ -4,15 +4,15 @@
 // to compare would cost more than all the rest, so the writer counts the least that it has saved on
 // each. In JSON, each value is reckoned with the comma or bracket after it.
 
-import { findWide } from '../../core/stored-bytes';
+import { findWide } from '../../checks/stored-bytes';
 import { ByteWriter, MAX_LOOPED, MAX_PACKED_BYTES, Overflow, varint } from './bytes';
-import { SCALES, Token } from './tokens';
+import { SCALES, Marker } from './markers';
 import { packText } from './wide-text';
 
 const MAX_PLACES = SCALES.length - 1;
 const MAX_DIGITS = 2 ** 31 - 1;
 
-/** The encoder's lowest part. Its caller reserves room for a token and a number. */
+/** The encoder's lowest part. Its caller reserves room for a marker and a number. */
 export class ScalarWriter extends ByteWriter {
   /** The least that has been saved on both forms, and what more on each. */
   protected saved = 0;
@@ -33,10 +33,10 @@ export class ScalarWriter extends ByteWriter {
     this.#widensJson = false;
   }
 
-  /** Writes a token for something that JSON cannot hold. */
-  protected beyondJson(token: Token): void {
+  /** Writes a marker for something that JSON cannot hold. */
+  protected beyondJson(marker: Marker): void {
     this.savedOnJson = Infinity;
-    this.byte(token);
+    this.byte(marker);
   }
 
   /** Gives up counting: only making the former form can tell which is smaller. */
@@ -55,18 +55,18 @@ export class ScalarWriter extends ByteWriter {
       if (unit > 0xff) return this.#wideString(text, i);
       buffer[from + i] = unit;
     }
-    buffer[from - 1] = Token.ShortString + length;
+    buffer[from - 1] = Marker.ShortString + length;
     this.at = from + length;
     this.saved++;
   }
 
   protected number(value: number): void {
     if ((value | 0) !== value || Object.is(value, -0)) return this.#fraction(value);
-    if (value >= 0 && value < Token.EarlyShape - Token.SmallInteger) {
-      this.byte(Token.SmallInteger + value);
+    if (value >= 0 && value < Marker.EarlyShape - Marker.SmallInteger) {
+      this.byte(Marker.SmallInteger + value);
       this.saved++;
     } else {
-      this.byte(Token.Integer);
+      this.byte(Marker.Integer);
       this.integer(value);
       if (value >= 100) this.savedOnJson++;
     }
@@ -74,11 +74,11 @@ export class ScalarWriter extends ByteWriter {
 
   protected bigint(value: bigint): void {
     if (BigInt.asIntN(64, value) === value) {
-      this.beyondJson(Token.Int64);
+      this.beyondJson(Marker.Int64);
       this.int64(value);
       this.saved += value === 0n ? -7 : 1;
     } else {
-      this.beyondJson(Token.BigInt);
+      this.beyondJson(Marker.BigInt);
       this.string(value.toString(16));
       this.loseCount();
     }
@@ -90,7 +90,7 @@ export class ScalarWriter extends ByteWriter {
     if (wide === '') return this.written();
     const packed = packText(wide, this.#firstWide);
     if (packed.length + this.at > MAX_PACKED_BYTES) throw new Overflow();
-    const head = String.fromCharCode(Token.WideText) + varint(packed.length) + packed;
+    const head = String.fromCharCode(Marker.WideText) + varint(packed.length) + packed;
     this.saved += wide.length * 2 - head.length;
     this.savedOnJson += this.#widensJson ? this.at : -wide.length;
     return head + this.written();
@@ -99,22 +99,22 @@ export class ScalarWriter extends ByteWriter {
   #longString(text: string): void {
     const firstWide = findWide(text);
     if (firstWide >= 0) return this.#wideString(text, firstWide);
-    if (text.length < Token.SmallInteger) this.byte(Token.ShortString + text.length);
-    else this.#stringHeader(Token.String, text.length);
+    if (text.length < Marker.SmallInteger) this.byte(Marker.ShortString + text.length);
+    else this.#stringHeader(Marker.String, text.length);
     this.latin1(text);
   }
 
   #wideString(text: string, firstWide: number): void {
-    this.#stringHeader(Token.WideString, text.length);
+    this.#stringHeader(Marker.WideString, text.length);
     if (this.#wideText === '') this.#firstWide = firstWide;
     if (this.#wideText.length + text.length > MAX_PACKED_BYTES) throw new Overflow();
     this.#wideText += text;
     this.#widensJson ||= (text.codePointAt(firstWide) as number) >> 11 !== 0xd800 >> 11;
   }
 
-  #stringHeader(token: Token, length: number): void {
+  #stringHeader(marker: Marker, length: number): void {
     const start = this.at;
-    this.byte(token);
+    this.byte(marker);
     this.varint(length);
     this.savedOnJson += 3 - (this.at - start);
   }
@@ -127,13 +127,13 @@ export class ScalarWriter extends ByteWriter {
         const digits = Math.round(value * SCALES[places]);
         if (Math.abs(digits) > MAX_DIGITS) break;
         if (digits / SCALES[places] !== value) continue;
-        this.byte(Token.Decimal + places - 1);
+        this.byte(Marker.Decimal + places - 1);
         this.integer(digits);
         this.saved++;
         return;
       }
     }
-    this.byte(Token.Float);
+    this.byte(Marker.Float);
     this.float(value);
     if (size === 0 || !Number.isFinite(size)) this.savedOnJson = Infinity;
     // Outside these bounds JSON has an exponent, as in 1e-7.

@@ -2,7 +2,7 @@
 // and compiles an object literal for one that keeps coming, which V8 fills far sooner than it adds
 // properties one by one. Nothing stored depends on what a thread remembers.
 
-import { findWide } from '../../core/stored-bytes';
+import { findWide } from '../../checks/stored-bytes';
 import { ByteReader, detached, varint } from './bytes';
 import { packText, unpackText } from './wide-text';
 

@@ -1,8 +1,8 @@
 // Packs text that is not all Latin-1 into a string of one byte a character.
 
-import { findNextWide } from '../../core/stored-bytes';
+import { findNextWide } from '../../checks/stored-bytes';
 import { ByteReader, ByteWriter } from './bytes';
-import { damaged } from './tokens';
+import { damaged } from './markers';
 
 /** The first byte. A stored format: add to these, and never change one. */
 const enum Packing {

@@ -1,5 +1,5 @@
 // Each race is arranged by holding bytes in a host's proxy, so none depends on timing.
-const { OwnerWord } = require('../../../dist/core/owner-word');
+const { OwnerWord } = require('../../../dist/sync/owner-word');
 const { tierLayout } = require('../../../dist/distributed/tiered/layout');
 const { describeWithRedis } = require('../../support/redis');
 const { until } = require('../../support/until');
@@ -29,8 +29,8 @@ describeWithRedis('TieredCache in a race', (redis, server) => {
 
   /** Takes the lock of a host's copies, as a member would that is then paused. */
   function holdLock({ local }) {
-    const { member } = storeOf(local);
-    const lock = new OwnerWord(member, tierLayout(member).lockAt);
+    const { storage } = storeOf(local);
+    const lock = new OwnerWord(storage, tierLayout(storage).lockAt);
     expect(lock.tryTake()).toBe(true);
     return lock;
   }

@@ -34,7 +34,7 @@ Arena::~Arena() { munmap(pages_.base() - PageBytes(), pages_.size() + 2 * PageBy
 void Arena::RestoreAfterDeath(const Image& image) {
   std::memcpy(memory_.Bytes(0, image.size()), image.data(), image.size());
   // Slots are taken in order, so the first that was never used ends them.
-  for (Token& slot : memory_.At<Header>(0).slots) {
+  for (ParticipantId& slot : memory_.At<Header>(0).slots) {
     if (slot == 0) break;
     slot &= ~kLiveBit;
   }

@@ -37,11 +37,11 @@ for (const where of AGENT_KINDS) {
   exports[`no update is lost between one ${where} and others`] = async () => {
     const map = named('SharedMap', { maxBytes: '256KB' }).set('guarded', 0);
     const [counter, mutex] = [named('Counter'), named('Mutex')];
-    async function contend({ shmkit, gate }, index, handles) {
+    async function contend({ shmkit, barrier }, index, handles) {
       const map = shmkit.SharedMap.from(handles[0]);
       const counter = shmkit.Counter.from(handles[1]);
       const mutex = shmkit.Mutex.from(handles[2]);
-      await gate();
+      await barrier();
       for (let i = 0; i < 5000; i++) {
         counter.add();
         map.increment('atomic');

@@ -40,7 +40,7 @@ export const enum Header {
   /** `tag * 4 + kind`. */
   Meta = 1,
   Attempts = 2,
-  /** The token of the thread that has leased it. */
+  /** The id of the thread that has leased it. */
   Holder = 3,
   /** A float: the clock at the offer. */
   OfferedAt = 4,

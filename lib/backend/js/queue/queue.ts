@@ -57,7 +57,9 @@ export class JsQueue implements Queue {
   }
 
   lease(): Payload | undefined | null {
-    const payload = this.lock.run((messages) => this.reclaimed(messages).lease(this.segment.token));
+    const payload = this.lock.run((messages) =>
+      this.reclaimed(messages).lease(this.segment.participantId),
+    );
     if (payload != null) this.openLeases++;
     return payload;
   }
@@ -100,9 +102,11 @@ export class JsQueue implements Queue {
 
   close(): void {
     if (this.openLeases === 0) return;
-    // A thread that joins again has the same token, and would seem never to have left.
+    // A thread that joins again has the same id, and would seem never to have left.
     try {
-      this.lock.run((messages) => messages.reclaim((holder) => holder === this.segment.token));
+      this.lock.run((messages) =>
+        messages.reclaim((holder) => holder === this.segment.participantId),
+      );
       notifySignal(this.words, READABLE_OFFSET);
     } catch {
       // The lock's holder is paused. Others take the leases back once this thread has left.
@@ -114,7 +118,7 @@ export class JsQueue implements Queue {
     if (messages.leased === 0 || now() < this.nextReclaim) return messages;
     const { segment } = this;
     const isGone = (holder: number): boolean => {
-      if (holder === segment.token || segment.isAlive(holder)) return false;
+      if (holder === segment.participantId || segment.isAlive(holder)) return false;
       segment.countRecovery();
       return true;
     };

@@ -1,7 +1,7 @@
 // A segment, in bytes:
 //
 //   0        128                     4224           a multiple of 128
-//   | fields | 1,024 slots, a token  | descriptor   | payload ...
+//   | fields | 1,024 slots, a id  | descriptor   | payload ...
 //
 // The constants below are indexes of 32-bit words unless they end in BYTES or OFFSET.
 import { MAX_PARTICIPANTS, PADDING_BYTES, SEGMENT_HEADER_BYTES } from '../../segment';

@@ -5,16 +5,20 @@
 // consistent, so either the swap fails or the joiner sees RETIRED.
 import { ShmkitError } from '../../errors';
 import { MAX_PARTICIPANTS } from '../../segment';
-import { hasExited, NOBODY, ownToken } from '../os/liveness';
+import { hasExited, NOBODY, ownId } from '../os/liveness';
 import { Header, RETIRED } from './layout';
 
-const isVacant = (token: number): boolean => token === NOBODY || hasExited(token);
+const isVacant = (participantId: number): boolean =>
+  participantId === NOBODY || hasExited(participantId);
 
 function claimSlot(header: Int32Array): number {
   for (let slot = 0; slot < MAX_PARTICIPANTS; slot++) {
     const at = Header.Slots + slot;
-    const token = Atomics.load(header, at);
-    if (isVacant(token) && Atomics.compareExchange(header, at, token, ownToken()) === token) {
+    const participantId = Atomics.load(header, at);
+    if (
+      isVacant(participantId) &&
+      Atomics.compareExchange(header, at, participantId, ownId()) === participantId
+    ) {
       return slot;
     }
   }
@@ -40,9 +44,10 @@ export function enter(header: Int32Array): number | undefined {
 }
 
 /** Whether that thread has a slot, and has not exited. */
-export function isPresent(header: Int32Array, token: number): boolean {
+export function isPresent(header: Int32Array, participantId: number): boolean {
   for (let slot = 0; slot < MAX_PARTICIPANTS; slot++) {
-    if (Atomics.load(header, Header.Slots + slot) === token) return !isVacant(token);
+    if (Atomics.load(header, Header.Slots + slot) === participantId)
+      return !isVacant(participantId);
   }
   return false;
 }

@@ -2,14 +2,14 @@ import { allocateShared } from '../../allocate';
 import { ShmkitError } from '../../errors';
 import { SEGMENT_HEADER_BYTES } from '../../segment';
 import type { Blueprint, Locator, PayloadMemory, Segment } from '../../segment';
-import { ownToken } from '../os/liveness';
+import { ownId } from '../os/liveness';
 import { DESCRIPTOR_OFFSET, Header, LAYOUT_VERSION, MAGIC, payloadOffset } from './layout';
 import { enter, isPresent, leave, retireIfDeserted } from './participants';
 
 const headerOf = (buffer: SharedArrayBuffer): Int32Array =>
   new Int32Array(buffer, 0, DESCRIPTOR_OFFSET / 4);
 
-/** One thread's membership of a SharedArrayBuffer. */
+/** A SharedArrayBuffer, as one participant sees it. */
 export class JsSegment implements Segment {
   readonly id: string;
   readonly descriptor: string;
@@ -17,7 +17,7 @@ export class JsSegment implements Segment {
   readonly reservedBytes: number;
   readonly scope = 'process';
   readonly locator: Locator;
-  readonly token = ownToken();
+  readonly participantId = ownId();
   /** The 128-bit secret of the segment's keyed hash. */
   readonly hashKey: Int32Array;
   /** Called after `close`. */
@@ -46,8 +46,8 @@ export class JsSegment implements Segment {
     return Atomics.load(this.header, Header.Recoveries) >>> 0;
   }
 
-  isAlive(token: number): boolean {
-    return isPresent(this.header, token);
+  isAlive(participantId: number): boolean {
+    return isPresent(this.header, participantId);
   }
 
   countRecovery(): void {

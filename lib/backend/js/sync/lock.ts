@@ -1,7 +1,7 @@
-// A lock that outlives its holder. Its word is NOBODY, the holder's token, or ABANDONED.
+// A lock that outlives its holder. Its word is NOBODY, the holder's id, or ABANDONED.
 //
 // `worker.terminate()` stops a holder anywhere and runs no `finally`. A waiter that can prove the
-// holder dead swaps in its own token and repairs what the lock guards. If it is stopped too, the
+// holder dead swaps in its own id and repairs what the lock guards. If it is stopped too, the
 // next waiter does the same. A live holder is never overruled: waiters time out.
 //
 // Atomics are sequentially consistent, so taking and releasing the word order the plain accesses
@@ -9,12 +9,12 @@
 import { ShmkitError } from '../../errors';
 import { PADDING_BYTES } from '../../segment';
 import { now } from '../os/clock';
-import { hasExited, NOBODY, ownToken } from '../os/liveness';
+import { hasExited, NOBODY, ownId } from '../os/liveness';
 
 /** The words that a lock takes. */
 export const LOCK_WORDS = PADDING_BYTES / 4;
 
-/** The holder threw and had no stack left to repair with. No thread has this token. */
+/** The holder threw and had no stack left to repair with. No thread has this id. */
 const ABANDONED = -(2 ** 31);
 
 /** The word after the lock word. It is only a hint: a lost wake-up costs one nap. */
@@ -41,7 +41,7 @@ interface RecoveryCounter {
 
 /** Mutual exclusion over `guarded`, between the threads of a process. It is not reentrant. */
 export class Lock<Guarded extends Repairable> {
-  private readonly token = ownToken();
+  private readonly participantId = ownId();
 
   constructor(
     private readonly words: Int32Array,
@@ -53,9 +53,11 @@ export class Lock<Guarded extends Repairable> {
 
   /** Runs a critical section, which must call no user code. If it throws, the state is repaired. */
   run<T>(section: (guarded: Guarded) => T): T {
-    const { words, at, token } = this;
+    const { words, at, participantId } = this;
     const previous =
-      Atomics.compareExchange(words, at, NOBODY, token) === NOBODY ? NOBODY : this.contend();
+      Atomics.compareExchange(words, at, NOBODY, participantId) === NOBODY
+        ? NOBODY
+        : this.contend();
     let result: T;
     try {
       if (previous !== NOBODY) this.takeOver(previous);
@@ -76,25 +78,25 @@ export class Lock<Guarded extends Repairable> {
   }
 
   private takeOver(previous: number): void {
-    if (previous !== ABANDONED && previous !== this.token) this.counter.countRecovery();
+    if (previous !== ABANDONED && previous !== this.participantId) this.counter.countRecovery();
     this.guarded.repair();
   }
 
   /** Waits for the lock and takes it. Returns what the word held before. */
   private contend(): number {
-    const { words, at, token } = this;
+    const { words, at, participantId } = this;
     for (let spin = 0; spin < SPINS; spin++) {
       if (Atomics.load(words, at) !== NOBODY) continue;
-      if (Atomics.compareExchange(words, at, NOBODY, token) === NOBODY) return NOBODY;
+      if (Atomics.compareExchange(words, at, NOBODY, participantId) === NOBODY) return NOBODY;
     }
     const start = now();
     for (let waited = 0; ; waited = now() - start) {
       const holder = Atomics.load(words, at);
       const overdue = waited >= Math.min(NAP_MS, this.timeout);
-      // Our own token means that a section was cut short here, as by the timeout of `node:vm`.
-      const vacant = holder === NOBODY || holder === ABANDONED || holder === token;
+      // Our own id means that a section was cut short here, as by the timeout of `node:vm`.
+      const vacant = holder === NOBODY || holder === ABANDONED || holder === participantId;
       if (vacant || (overdue && hasExited(holder))) {
-        if (Atomics.compareExchange(words, at, holder, token) === holder) return holder;
+        if (Atomics.compareExchange(words, at, holder, participantId) === holder) return holder;
       } else if (waited >= this.timeout) {
         throw new ShmkitError(
           'ERR_SHMKIT_TIMEOUT',
