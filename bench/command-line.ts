@@ -1,16 +1,19 @@
 import { readFileSync, statSync } from 'node:fs';
-import { basename, resolve } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { readTrace } from '../examples/cluster-cache/trace';
 import { loadRecord, type RunRecord } from './harness/run-record';
 import { isMarked, markedSuites } from './harness/sections';
 import { SUITES } from './registry';
 
+const MANUAL = ['README.md', 'docs/benchmarks.md'].map((page) => join(__dirname, '..', '..', page));
+
 /** The text of `--help`. */
 export const USAGE = `Usage: npm run bench -- [FILTER...] [options]
 
 Runs the suites whose name contains a FILTER, or all of them.
 
+  --manual        run only the suites that the README and docs/benchmarks.md show
   --list          name the suites and run nothing
   --quick         a smoke run, whose figures mean nothing
   --trace FILE    a trace of one key a line for the hit ratio (repeatable)
@@ -25,7 +28,7 @@ Runs the suites whose name contains a FILTER, or all of them.
 export interface Request {
   readonly action: 'run' | 'list' | 'help';
   readonly suites: readonly string[];
-  /** Whether `suites` is all of them. */
+  /** Whether `suites` includes all that the manual shows. */
   readonly whole: boolean;
   readonly format: 'text' | 'json' | 'markdown';
   readonly quick: boolean;
@@ -35,6 +38,12 @@ export interface Request {
   readonly command: string;
   /** Earlier results to go on from. Only with `resume` is anything more measured. */
   readonly saved?: { readonly path: string; readonly record: RunRecord; readonly resume: boolean };
+}
+
+/** The suites that the manual has figures from, in running order. */
+function manualSuites(): string[] {
+  const shown = MANUAL.flatMap((page) => markedSuites(readFileSync(page, 'utf8')).flat());
+  return Object.keys(SUITES).filter((name) => shown.includes(name));
 }
 
 function select(filters: readonly string[]): string[] {
@@ -87,6 +96,7 @@ export function parseCommandLine(args: string[]): Request {
     args,
     allowPositionals: true,
     options: {
+      manual: { type: 'boolean' },
       list: { type: 'boolean' },
       quick: { type: 'boolean' },
       trace: { type: 'string', multiple: true },
@@ -102,15 +112,18 @@ export function parseCommandLine(args: string[]): Request {
   const saved = savedRun(values.from, values.resume);
   const quick = values.quick ?? saved?.record.environment.quick ?? false;
   if (values.json && values.markdown) throw new Error('choose one of --json and --markdown');
+  if (values.manual && positionals.length) throw new Error('choose one of --manual and a filter');
   if (quick && update.length) throw new Error('--update needs real figures; leave out --quick');
 
-  const suites = saved?.record.planned ?? select(positionals);
-  // By today's list: results from before a suite was added are no longer the whole.
-  const whole = Object.keys(SUITES).every((name) => suites.includes(name));
+  const manual = manualSuites();
+  const suites = saved?.record.planned ?? (values.manual ? manual : select(positionals));
+  // By today's pages: results from before a table was added are no longer the whole.
+  const whole = manual.every((name) => suites.includes(name));
   const words = [...positionals, ...trace.map((path) => `--trace ${basename(path)}`)];
+  if (values.manual) words.unshift('--manual');
   if (values.quick) words.push('--quick');
   if (saved?.resume === false && words.length) {
-    throw new Error('--from measures nothing, so it takes no filter, --trace or --quick');
+    throw new Error('--from measures nothing, so it takes no filter, --manual, --trace or --quick');
   }
   return {
     action: values.help ? 'help' : values.list ? 'list' : 'run',

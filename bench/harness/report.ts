@@ -88,9 +88,16 @@ export function markdownTable(rows: readonly Row[]): string {
   return [headings, rule, ...body].map((line) => `| ${line.join(' | ')} |`).join('\n');
 }
 
+/** Turns a ratio of times so that it is at least 1: "as fast" for a win, "as long" for a loss. */
+function upright(row: Row): Row {
+  if ('skipped' in row || row.result >= 1) return row;
+  if (row.kind === 'speedup') return { ...row, kind: 'slowdown', result: 1 / row.result };
+  return row.kind === 'slowdown' ? { ...row, kind: 'speedup', result: 1 / row.result } : row;
+}
+
 /** A {@link markdownTable} for the manual: figures and peers, without the project's own targets. */
 export function figuresTable(rows: readonly Row[]): string {
-  return markdownTable(rows.map((row) => ({ ...row, target: undefined, met: undefined })));
+  return markdownTable(rows.map((row) => ({ ...upright(row), target: undefined, met: undefined })));
 }
 
 /** How many targets were met and missed, and how many rows skipped. */

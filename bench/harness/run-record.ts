@@ -10,7 +10,7 @@ export interface RunRecord {
   readonly date: string;
   /** The suites that it was asked for, in order. */
   readonly planned: readonly string[];
-  /** Whether that was every suite. */
+  /** Whether that included every suite that the manual shows. */
   readonly whole: boolean;
   readonly suites: readonly SuiteResult[];
   /** The suites that were measured by a later `--resume`. */

@@ -1,8 +1,9 @@
 // The marked parts of a Markdown page, each from its opening comment to `<!-- /bench -->`:
 //
-//   <!-- bench: SUITE... -->     one table of those suites' rows
-//   <!-- bench-headlines -->     the README's table, of rows from several suites
-//   <!-- bench-summary -->       the machine and command of the last run of every suite
+//   <!-- bench: SUITE... -->        one table of those suites' rows
+//   <!-- bench: SUITE... /RE/ -->   the same, of the rows whose name matches
+//   <!-- bench-headlines -->        the README's table, of rows from several suites
+//   <!-- bench-summary -->          the machine and command of the last run of all the manual's suites
 import { HEADLINES, type Headline } from '../headlines';
 import { speedupChart } from './chart';
 import { figuresTable, provenance } from './report';
@@ -10,7 +11,7 @@ import type { Row } from './row';
 import { unmeasured, type RunRecord } from './run-record';
 
 const SECTION =
-  /(<!-- bench(|-summary|-headlines)(?:: ([\w -]+))? -->)(?:(?!<!-- bench)[^])*?<!-- \/bench -->/g;
+  /(<!-- bench(|-summary|-headlines)(?:: ([\w -]+?)(?: \/(.+?)\/)?)? -->)(?:(?!<!-- bench)[^])*?<!-- \/bench -->/g;
 const HEADLINE_SUITES = [...new Set(HEADLINES.map(({ suite }) => suite))];
 
 /** The suites that each marked table of a document needs. */
@@ -32,10 +33,13 @@ function canFill(names: readonly string[], record: RunRecord): boolean {
   return record.whole || names.every((name) => rowsOf(name, record));
 }
 
-function table(names: readonly string[], record: RunRecord): string | undefined {
+function table(names: readonly string[], shown: RegExp, record: RunRecord): string | undefined {
   if (!canFill(names, record)) return undefined;
   const figures = figuresTable(
-    names.flatMap((name) => rowsOf(name, record) ?? [{ what: name, skipped: 'no result' }]),
+    names.flatMap((name) => {
+      const rows = rowsOf(name, record)?.filter((row) => 'skipped' in row || shown.test(row.what));
+      return rows?.length ? rows : [{ what: name, skipped: 'no result' }];
+    }),
   );
   if (record.whole) return figures;
   return `${figures}\n\nFrom a separate, partial run: ${provenance(record.environment)}`;
@@ -82,17 +86,20 @@ export function rewriteSections(
   record: RunRecord,
 ): { text: string; rewritten: number; charts: Map<string, string> } {
   const charts = new Map<string, string>();
-  const content = (kind: string, argument: string) => {
-    if (kind === '') return table(argument.split(' '), record);
+  const content = (kind: string, names = '', pattern = '') => {
+    if (kind === '') return table(names.split(' '), new RegExp(pattern), record);
     return kind === '-summary' ? summary(record) : headlines(record);
   };
   let rewritten = 0;
-  const text = document.replace(SECTION, (old, opening: string, kind: string, argument = '') => {
-    const body = content(kind, argument as string);
-    if (body === undefined) return old;
-    rewritten++;
-    return `${opening}\n\n${body}\n\n<!-- /bench -->`;
-  });
+  const text = document.replace(
+    SECTION,
+    (old, opening: string, kind: string, names?: string, pattern?: string) => {
+      const body = content(kind, names, pattern);
+      if (body === undefined) return old;
+      rewritten++;
+      return `${opening}\n\n${body}\n\n<!-- /bench -->`;
+    },
+  );
   for (const { name, rows, error } of record.suites) {
     if (error || !text.includes(`](${name}.svg)`)) continue;
     charts.set(`${name}.svg`, speedupChart(rows, record.environment));

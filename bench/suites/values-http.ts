@@ -34,7 +34,7 @@ export async function run({ quick, directory }: Settings): Promise<Row[]> {
     const contestants = await Promise.all(starting);
     const [frozen, copy, lru, ...onRedis] = await race(contestants, {
       quick,
-      batch: quick ? 1_000 : 2_000,
+      batch: 1_000,
       sampleSeconds: 0.25,
     });
     const [best] = onRedis.sort((a, b) => a.value - b.value);

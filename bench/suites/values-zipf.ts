@@ -80,7 +80,7 @@ export async function run({ quick, directory }: Settings): Promise<Row[]> {
       run: (from, to) => split(pair, from, to, (member, a, b) => member.call('mix', which, a, b)),
       contents: () => pair[0].call('contents', which),
     })),
-    { quick, batch: 200_000 },
+    { quick, batch: 100_000 },
   );
   await Promise.all(pair.map((member) => member.stop()));
   for (const cache of caches) cache.close();

@@ -32,11 +32,18 @@ function bench(args, env = {}) {
   });
 }
 
-test('every suite file is registered and has a section in the docs', () => {
+test('every suite file is registered', () => {
   const names = Object.keys(SUITES).sort();
   const files = fs.readdirSync(path.join(root, 'bench', 'suites'));
   expect(files.map((name) => path.basename(name, '.ts')).sort()).toEqual(names);
-  expect(markedSuites(fs.readFileSync(page, 'utf8')).flat().sort()).toEqual(names);
+});
+
+test('--manual runs just the suites that the page shows, which make a whole run', () => {
+  const { suites, whole, command } = parseCommandLine(['--manual']);
+  const shown = markedSuites(fs.readFileSync(page, 'utf8')).flat();
+  expect([...suites].sort()).toEqual(shown.sort());
+  expect([whole, command]).toEqual([true, 'npm run bench -- --manual']);
+  expect(parseCommandLine(['values']).whole).toBe(false);
 });
 
 test("the values suites alone rewrite the README's table, and no row of it lacks a result", () => {
@@ -60,6 +67,7 @@ test('filters choose suites, and the quoted command has no local path', () => {
 test.each([
   ['an unknown option', ['--fast'], '--fast'],
   ['two formats', ['--json', '--markdown'], 'choose one'],
+  ['a filter beside --manual', ['--manual', 'sort'], 'choose one'],
   ['a missing trace', ['--trace', path.join(directory, 'none')], 'no such file'],
   ['an empty trace', ['--trace', file('empty.keys', '\n')], 'is empty'],
   ['smoke figures for the docs', ['--quick', '--update', page], 'real figures'],

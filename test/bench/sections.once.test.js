@@ -45,6 +45,15 @@ describe('a whole run', () => {
   });
 });
 
+test('a pattern chooses the rows of a table, and a suite with none of them says so', () => {
+  const rows = ['kept', 'dropped', 'also kept'].map((what) => amount(what, 'bytes', 1));
+  const suites = [{ name: 'one', rows }, partial.suites[1]];
+  const { text } = rewriteSections(marked(': one two /^kept|also/'), { ...whole, suites });
+  const names = text.match(/(?<=^\| )\w[\w ]*?(?= +\|)/gm);
+  expect(names).toEqual(['what', 'kept', 'also kept', 'two']);
+  expect(text).toMatch(/two .*skipped: no result/);
+});
+
 test('the headlines come from any run of their suites, and a row that is lacking says so', () => {
   const { suite, what, peer, label } = HEADLINES[0];
   const against = (name, value) => speedup(what, { value: 4 }, { name, value }, 1);
@@ -52,7 +61,7 @@ test('the headlines come from any run of their suites, and a row that is lacking
   const suites = HEADLINES.map((h) => ({ name: h.suite, rows: h.suite === suite ? rows : [] }));
   const { text } = rewriteSections(marked('-headlines'), { ...partial, suites });
   const lines = text.split('\n').map((line) => line.split(/ *\| */).slice(1, -1));
-  expect(lines[4]).toEqual([label, '4.0 ns', peer, '1.0 ns', '0.25x as fast']);
+  expect(lines[4]).toEqual([label, '4.0 ns', peer, '1.0 ns', '4.00x as long']);
   expect(lines[5]).toEqual([HEADLINES[1].label, '', '', '', 'skipped: no result']);
   expect(text).toContain('A CPU; Node 20.0.0; js backend.');
 });
