@@ -2,6 +2,7 @@
 //
 // An array too large for the CPU's cache is split into buckets by its leading digit. A bucket that
 // fits is sorted by its next two digits, which leave few ties, and each tie is sorted in turn.
+// Many keys in a narrow range are only counted, and written out as runs.
 //
 // Counting digits and then placing keys is safe only if both steps see the same keys. So both work
 // on a private copy, and no index ever depends on a second reading of the caller's array.
@@ -21,10 +22,13 @@ namespace {
 constexpr size_t kFewKeys = 24;
 constexpr size_t kStackKeys = 512;
 constexpr size_t kCachedKeys = 1 << 16;
+constexpr size_t kCacheLineBytes = 64;
 constexpr int kMaxDigitBits = 11;
 constexpr int kSplitBits = 8;
-// Two digits take this many bits more than the count of keys does: about one key in 32 ties.
-constexpr int kSurplusBits = 5;
+// Two digits take this many bits more than the count of keys does: about one key in 128 ties.
+constexpr int kSurplusBits = 7;
+// Writing runs of equal keys pays if they are this long on average: each ends in a misprediction.
+constexpr size_t kLongRun = 8;
 
 int BitWidth(uint64_t value) { return value == 0 ? 0 : 64 - __builtin_clzll(value); }
 
@@ -41,6 +45,7 @@ template <typename Key, typename Read>
 Spread<Key> MeasureSpread(size_t length, Read read) {
   Key least = std::numeric_limits<Key>::max();
   Key greatest = 0;
+#pragma GCC unroll 4
   for (size_t i = 0; i < length; i++) {
     const Key key = read(i);
     least = std::min(least, key);
@@ -82,6 +87,7 @@ template <typename Key>
   uint32_t highs[1 << kMaxDigitBits];
   std::fill_n(lows, buckets, 0);
   std::fill_n(highs, buckets, 0);
+#pragma GCC unroll 4
   for (size_t i = 0; i < length; i++) {
     const Key key = keys[i];
     lows[low(key)]++;
@@ -89,10 +95,12 @@ template <typename Key>
   }
   CountsToOffsets(lows, buckets);
   CountsToOffsets(highs, buckets);
+#pragma GCC unroll 4
   for (size_t i = 0; i < length; i++) {
     const Key key = keys[i];
     spare[lows[low(key)]++] = key;
   }
+#pragma GCC unroll 4
   for (size_t i = 0; i < length; i++) {
     const Key key = spare[i];
     keys[highs[high(key)]++] = key;
@@ -109,13 +117,32 @@ void SortCached(Key* keys, Key* spare, size_t length, Spread<Key> spread) {
   SortByTwoDigits(keys, spare, length, spread, shift);
   if (shift == 0) return;
 
-  for (size_t start = 0, end; start < length; start = end) {
-    const size_t digits = spread.Above(keys[start], shift);
-    for (end = start + 1; end < length && spread.Above(keys[end], shift) == digits;) end++;
-    const size_t tied = end - start;
-    if (tied == 1) continue;
-    Key* const tie = keys + start;
+  // Only a tie can be out of order. Looking for a descent skips those that happen not to be.
+  Key* const last = keys + length;
+  for (Key* end = keys; (end = std::is_sorted_until(end, last)) != last;) {
+    const size_t digits = spread.Above(*end, shift);
+    Key* tie = end - 1;
+    while (tie != keys && spread.Above(tie[-1], shift) == digits) tie--;
+    while (end != last && spread.Above(*end, shift) == digits) end++;
+    const size_t tied = end - tie;
     SortCached(tie, spare, tied, MeasureSpread<Key>(tied, [=](size_t i) { return tie[i]; }));
+  }
+}
+
+// For keys that differ in one digit only, whose counts say all there is to know of them.
+template <typename T, typename Key>
+[[gnu::noinline]] void CountingSort(KeyView<T> array, const Key* keys, size_t length,
+                                    Spread<Key> spread) {
+  const size_t buckets = size_t{1} << spread.bits;
+  size_t counts[1 << kMaxDigitBits];
+  std::fill_n(counts, buckets, 0);
+#pragma GCC unroll 4
+  for (size_t i = 0; i < length; i++) counts[spread.Above(keys[i], 0)]++;
+  for (size_t digit = 0, i = 0; digit < buckets; digit++) {
+    const auto key = static_cast<Key>(spread.least + digit);
+    const size_t end = i + counts[digit];
+#pragma GCC unroll 4
+    for (; i < end; i++) array.Set(i, key);
   }
 }
 
@@ -128,22 +155,32 @@ void RadixSort(KeyView<T> array, size_t length, Key* scratch, int max_bits) {
       MeasureSpread<Key>(length, [=](size_t i) { return scratch[i] = array.Get(i); });
   // A wider spread means that another thread wrote to this bucket.
   if (spread.bits == 0 || spread.bits > max_bits) return;
+  if (spread.bits <= kMaxDigitBits && length >> spread.bits >= kLongRun) {
+    return CountingSort(array, scratch, length, spread);
+  }
   if (length <= kCachedKeys) {
     SortCached(scratch, scratch + length, length, spread);
+#pragma GCC unroll 4
     for (size_t i = 0; i < length; i++) array.Set(i, scratch[i]);
     return;
   }
 
+  static_assert(kSplitBits <= kMaxDigitBits && kCachedKeys >> kMaxDigitBits >= kLongRun,
+                "keys too close together to split have been counted");
   constexpr size_t kBuckets = size_t{1} << kSplitBits;
-  const int shift = std::max(spread.bits - kSplitBits, 0);
+  const int shift = spread.bits - kSplitBits;
   size_t next[kBuckets] = {};
+#pragma GCC unroll 4
   for (size_t i = 0; i < length; i++) next[spread.Above(scratch[i], shift)]++;
   CountsToOffsets(next, kBuckets);
+#pragma GCC unroll 4
   for (size_t i = 0; i < length; i++) {
     const Key key = scratch[i];
-    array.Set(next[spread.Above(key, shift)]++, key);
+    const size_t place = next[spread.Above(key, shift)]++;
+    array.Set(place, key);
+    // There are more buckets than the processor's own prefetcher can follow.
+    array.Prefetch(std::min(place + kCacheLineBytes / sizeof(Key), length - 1));
   }
-  if (shift == 0) return;
 
   size_t start = 0;
   for (const size_t end : next) {

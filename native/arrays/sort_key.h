@@ -33,6 +33,7 @@ class KeyView {
     Set(a, Get(b));
     Set(b, key);
   }
+  void Prefetch(size_t index) const { __builtin_prefetch(values_ + index, 1); }
   KeyView From(size_t index) const { return KeyView(values_ + index); }
 
  private:

@@ -94,6 +94,24 @@ TEST_CASE_TEMPLATE("sort agrees with a comparison sort", T, int8_t, uint8_t, int
   CheckSort<T>(Effort(300'000, 140'000), Shape::kMagnitudes, random);
 }
 
+TEST_CASE_TEMPLATE("sort counts keys in a narrow range, up to the type's greatest", T, int16_t,
+                   int32_t, uint64_t) {
+  Random random(3);
+  for (const size_t range : {2, 2047, 2048, 2049}) {
+    for (const size_t length : {16'383, 16'384, 70'000}) {
+      std::vector<T> values(length);
+      for (T& value : values) {
+        value = static_cast<T>(std::numeric_limits<T>::max() - random.Below(range));
+      }
+      std::vector<T> expected = values;
+      std::sort(expected.begin(), expected.end());
+      arrays::Sort(values.data(), length);
+      INFO("range ", range, ", length ", length);
+      CHECK(values == expected);
+    }
+  }
+}
+
 TEST_CASE_TEMPLATE("sort keeps in bounds and invents no value while another thread writes", T,
                    uint8_t, uint32_t, uint64_t) {
   // Every value in the array is odd, and the margins around it are 0.
