@@ -1,7 +1,6 @@
 #include "bindings/key_hash.h"
 
 #include <array>
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -10,13 +9,7 @@
 namespace shmkit::bindings {
 namespace {
 
-std::optional<uint64_t> TryHashString(napi_env env, napi_value key) {
-  // The copy stops short of a character that does not fit, and ends with a zero.
-  constexpr size_t kSlack = 5;
-  std::array<char, 1024> text;  // NOLINT(*-member-init): only what is copied is read.
-  size_t size = 0;
-  if (napi_get_value_string_utf8(env, key, text.data(), text.size(), &size) != napi_ok) return {};
-  if (size + kSlack <= text.size()) return sketches::HashBytes(text.data(), size);
+[[gnu::noinline]] uint64_t HashLongString(napi_env env, napi_value key) {
   const std::string whole = Napi::String(env, key).Utf8Value();
   return sketches::HashBytes(whole.data(), whole.size());
 }
@@ -34,11 +27,7 @@ uint64_t HashBigInt(napi_env env, napi_value key) {
   return sketches::HashBigInt(words, count, negative != 0);
 }
 
-}  // namespace
-
-uint64_t HashKey(const Call& call, napi_value key) {
-  napi_env env = call.env();
-  if (const auto hash = TryHashString(env, key)) return *hash;
+[[gnu::noinline]] uint64_t HashNonString(napi_env env, napi_value key) {
   double number = 0;
   if (napi_get_value_double(env, key, &number) == napi_ok) return sketches::HashNumber(number);
   // Node-API leaves the type alone for a kind of array that is newer than it is.
@@ -50,6 +39,21 @@ uint64_t HashKey(const Call& call, napi_value key) {
     return sketches::HashBytes(data, length);
   }
   return HashBigInt(env, key);
+}
+
+}  // namespace
+
+uint64_t HashKey(const Call& call, napi_value key) {
+  napi_env env = call.env();
+  // The copy stops short of a character that does not fit, and ends with a zero.
+  constexpr size_t kSlack = 5;
+  std::array<char, 1024> text;  // NOLINT(*-member-init): only what is copied is read.
+  size_t size = 0;
+  if (napi_get_value_string_utf8(env, key, text.data(), text.size(), &size) != napi_ok) {
+    return HashNonString(env, key);
+  }
+  if (size + kSlack > text.size()) return HashLongString(env, key);
+  return sketches::HashBytes(text.data(), size);
 }
 
 }  // namespace shmkit::bindings

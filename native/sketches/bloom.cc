@@ -75,6 +75,8 @@ class Cells {
     ForEach([&all](const uint32_t& word, uint32_t shift) {
       const uint32_t cell = Load<kSeqCst>(word) >> shift;
       all &= kBits == 1 ? cell : static_cast<uint32_t>((cell & kFullCounter) != 0);
+      // Folds each word in as it comes. GCC would load all eight first, and spill some.
+      asm("" : "+r"(all));
     });
     return all != 0;
   }
@@ -190,7 +192,9 @@ Bloom::Bloom(const Region& payload, const BloomShape& shape) : shape_(shape) {
   words_ = &payload.At<uint32_t>(0);
 }
 
-bool Bloom::Add(uint64_t hash) const { return Run<1>(words_, shape_, &hash, 1, kAdd) != 0; }
+[[gnu::flatten]] bool Bloom::Add(uint64_t hash) const {
+  return Run<1>(words_, shape_, &hash, 1, kAdd) != 0;
+}
 
 bool Bloom::Has(uint64_t hash) const { return Run<1>(words_, shape_, &hash, 1, kHas) != 0; }
 
