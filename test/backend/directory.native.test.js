@@ -118,8 +118,8 @@ describe('space', () => {
   testIf(canMount)('leftovers make way for a new segment', async () => {
     const files = await run({ wrapper: withSmall(useDirectory()) }, async ({ shmkit }) => {
       new shmkit.Counter({ name: 'first' });
-      const hog = require('./support/agent').start('process', ({ shmkit, gate }) =>
-        gate(new shmkit.SharedMap({ name: 'leftover', maxBytes: '3MB' })),
+      const hog = require('./support/agent').start('process', ({ shmkit, barrier }) =>
+        barrier(new shmkit.SharedMap({ name: 'leftover', maxBytes: '3MB' })),
       );
       await hog.receive();
       await hog.kill();

@@ -77,7 +77,7 @@ test("a newcomer in a dead holder's slot is not taken for it", async () => {
   await holder.kill();
   await start(
     'process',
-    ({ shmkit, gate }, name) => gate(shmkit.SharedMap.open(name)),
+    ({ shmkit, barrier }, name) => barrier(shmkit.SharedMap.open(name)),
     map.name,
   ).receive();
   expect(timesOut(map)).toBe(false);

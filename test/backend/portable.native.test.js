@@ -54,7 +54,7 @@ testMixed.each([
   const roots = builds.map((build) => (build === 'futex' ? futexPackage : 'shmkit'));
   const name = uniqueName();
   track(new Mutex({ name }));
-  const hold = ({ barrier }, root, name) => gate(require(root).Mutex.open(name).tryAcquire());
+  const hold = ({ barrier }, root, name) => barrier(require(root).Mutex.open(name).tryAcquire());
   const inherit = async ({ send }, root, name) => {
     const mutex = require(root).Mutex.open(name);
     send(mutex.tryAcquire() === undefined);

@@ -120,7 +120,7 @@ test.each([
     async ({ shmkit, barrier }, name, how) => {
       new shmkit.Counter({ name }).add();
       if (how.includes('thread')) {
-        const hold = ({ shmkit, barrier }, name) => gate(shmkit.Counter.open(name));
+        const hold = ({ shmkit, barrier }, name) => barrier(shmkit.Counter.open(name));
         await require('./support/agent').start('thread', hold, name).receive();
       }
       await barrier();

@@ -21,7 +21,7 @@ describe.each(AGENT_KINDS)('with another %s', (where) => {
     Atomics.store(requests.words, 1, 2 ** 31 - 20);
     Atomics.store(replies.words, 1, -20);
     const answer = async ({ send }, names, method, rounds) => {
-      const { Credits } = require('./waiting/credits');
+      const { Credits } = require('./sync/credits');
       const [requests, replies] = names.map((name) => new Credits(name));
       send('ready');
       for (let round = 0; round < rounds; round++) {
@@ -46,7 +46,7 @@ describe.each(AGENT_KINDS)('with another %s', (where) => {
     const TOTAL = 400;
     const credits = create();
     const give = (_, name, total) => {
-      const shared = new (require('./waiting/credits').Credits)(name);
+      const shared = new (require('./sync/credits').Credits)(name);
       const nap = new Int32Array(new SharedArrayBuffer(4));
       for (let i = 0; i < total; i++) {
         shared.give();
@@ -74,7 +74,7 @@ describe.each(AGENT_KINDS)('with another %s', (where) => {
     async (method) => {
       const credits = create();
       const hang = ({ send }, name, method) => {
-        const { PENDING, Credits } = require('./waiting/credits');
+        const { PENDING, Credits } = require('./sync/credits');
         const { signal, storage } = new Credits(name);
         send(storage.segment.participantId);
         return signal[method === 'take' ? 'wait' : 'waitSync'](() => PENDING);

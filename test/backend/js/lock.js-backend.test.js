@@ -10,12 +10,12 @@ const TIMEOUT = expect.objectContaining({ code: 'ERR_SHMKIT_TIMEOUT' });
 
 /** Starts a worker on the subject's table, and waits for its first message. */
 async function start({ segment, shape }, options) {
-  const gate = new Int32Array(new SharedArrayBuffer(4));
-  const workerData = { buffer: segment.buffer, shape, gate, ...options };
+  const barrier = new Int32Array(new SharedArrayBuffer(4));
+  const workerData = { buffer: segment.buffer, shape, barrier, ...options };
   const worker = new Worker(require.resolve('./thread'), { workerData });
   defer(() => worker.terminate());
   await once(worker, 'message');
-  return { worker, gate };
+  return { worker, barrier };
 }
 
 async function heldTable(lockTimeout, options) {
@@ -29,10 +29,10 @@ describe.each([
   ['without /proc', true],
 ])('with deaths seen %s', (_, withoutProc) => {
   test('a live holder keeps its lock', async () => {
-    const { table, segment, worker, gate } = await heldTable(30, { withoutProc });
+    const { table, segment, worker, barrier } = await heldTable(30, { withoutProc });
     expect(() => table.get('key')).toThrow(TIMEOUT);
-    Atomics.store(gate, 0, 1);
-    Atomics.notify(gate, 0);
+    Atomics.store(barrier, 0, 1);
+    Atomics.notify(barrier, 0);
     await once(worker, 'exit');
     expect(table.get('key')).toBe('new and longer');
     expect(segment.recoveries()).toBe(0);

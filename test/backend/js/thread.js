@@ -2,7 +2,7 @@
 const fs = require('node:fs');
 const { parentPort, Worker, workerData } = require('node:worker_threads');
 
-const { role, buffer, shape, withoutProc, nested, gate } = workerData;
+const { role, buffer, shape, withoutProc, nested, barrier } = workerData;
 
 if (withoutProc) {
   const { readFileSync } = fs;
@@ -13,14 +13,14 @@ if (withoutProc) {
 const { joinTable } = require('./tables');
 
 const roles = {
-  /** Stops in the middle of a write, until the gate opens. */
+  /** Stops in the middle of a write, until the barrier opens. */
   hold({ table, set }) {
     const { entries } = table.shards[0];
     const { link } = entries;
     entries.link = (entry) => {
       link.call(entries, entry);
       parentPort.postMessage('holding');
-      Atomics.wait(gate, 0, 0);
+      Atomics.wait(barrier, 0, 0);
     };
     set('key', 'new and longer');
   },
