@@ -36,7 +36,11 @@ async function main() {
   const { source, args } = await receive();
   try {
     const testRequire = createRequire(path.join(__dirname, '..', path.sep));
-    const fn = compileFunction(`return (${source})`, ['require'])(testRequire);
+    // Only a Function can import(), and only vm compiles where code generation is disallowed.
+    const make = process.execArgv.includes('--disallow-code-generation-from-strings')
+      ? compileFunction(`return (${source})`, ['require'])
+      : new Function('require', `return (${source})`);
+    const fn = make(testRequire);
     post({ returned: await fn(context, ...args) });
   } catch (error) {
     const { name, code, message, stack } = error;
