@@ -1,8 +1,8 @@
 #!/usr/bin/env node
-// Starts the command, lib/cli/, on the same packed parts that `require('shmkit')` loads.
+// Starts the command, lib/cli/, which loads the library only if it needs to.
 'use strict';
 
-const { main } = require('../dist/shmkit.load.js')('cli', 'cli/main');
+const { main } = require('../dist/shmkit.cli.js');
 
 // The reader has seen enough, as `head` does.
 process.stdout.on('error', (error) => {
@@ -12,7 +12,7 @@ process.stdout.on('error', (error) => {
 
 const host = {
   version: require('../package.json').version,
-  loadLibrary: () => require('../dist/shmkit.js'),
+  loadLibrary: () => require('../dist/index.js'),
   build: (force) => require('./build').build(force),
 };
 

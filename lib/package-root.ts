@@ -8,5 +8,5 @@ import { dirname, join } from 'node:path';
 export function packageRoot(): string | undefined {
   // An ES module bundle has no __dirname at all.
   if (typeof __dirname !== 'string') return undefined;
-  return existsSync(join(__dirname, 'shmkit.load.js')) ? dirname(__dirname) : undefined;
+  return existsSync(join(__dirname, 'shmkit.library.js')) ? dirname(__dirname) : undefined;
 }

@@ -1,6 +1,6 @@
 // V8 optimises a function for the kinds of array that it has met, and gives up past four: a loop
-// that all types share runs ten times slower. So each type has its own copy of typed/, made by the
-// build for each `require` below (scripts/setup/pack.js) and loaded on first use.
+// that all types share runs ten times slower. So each type has its own copy of typed/, which the
+// build generates (scripts/setup/copies.js) and which is loaded on first use.
 import { checkChoice, wrongType } from '../checks/arguments';
 import { TRAITS } from './element-traits';
 import type * as Typed from './typed';
@@ -42,16 +42,16 @@ export function kernelsNamed(label: string, name: unknown): Kernels {
 }
 
 const COPIES: Readonly<Record<ElementType, () => typeof Typed>> = {
-  int8: () => require('./typed') as typeof Typed,
-  uint8: () => require('./typed') as typeof Typed,
-  int16: () => require('./typed') as typeof Typed,
-  uint16: () => require('./typed') as typeof Typed,
-  int32: () => require('./typed') as typeof Typed,
-  uint32: () => require('./typed') as typeof Typed,
-  int64: () => require('./typed') as typeof Typed,
-  uint64: () => require('./typed') as typeof Typed,
-  float32: () => require('./typed') as typeof Typed,
-  float64: () => require('./typed') as typeof Typed,
+  int8: () => require('./typed?copy=int8') as typeof Typed,
+  uint8: () => require('./typed?copy=uint8') as typeof Typed,
+  int16: () => require('./typed?copy=int16') as typeof Typed,
+  uint16: () => require('./typed?copy=uint16') as typeof Typed,
+  int32: () => require('./typed?copy=int32') as typeof Typed,
+  uint32: () => require('./typed?copy=uint32') as typeof Typed,
+  int64: () => require('./typed?copy=int64') as typeof Typed,
+  uint64: () => require('./typed?copy=uint64') as typeof Typed,
+  float32: () => require('./typed?copy=float32') as typeof Typed,
+  float64: () => require('./typed?copy=float64') as typeof Typed,
 };
 
 function prepare(type: ElementType): Kernels {

@@ -3,21 +3,19 @@ import { wrongType } from '../checks/arguments';
 import { kernelsIfTyped } from './by-type';
 import { checkArray } from './plain-search';
 import { checkTarget } from './targets';
-import type * as Bisect from './typed/bisect';
+import { bisect, type Ordered } from './typed/bisect';
 
 /** An array of numbers or of bigints, typed or plain. */
 type Numeric = TypedArray | readonly number[] | readonly bigint[];
 
-let plain: typeof Bisect | undefined;
-
-function isOrdered(x: unknown): x is Bisect.Ordered {
+function isOrdered(x: unknown): x is Ordered {
   return typeof x === 'number' || typeof x === 'bigint' || typeof x === 'string';
 }
 
 function rankIn(a: readonly unknown[], x: unknown, orEqual: boolean): number {
   if (!isOrdered(x)) throw wrongType('x', 'a number, a bigint or a string', x);
-  plain ??= require('./typed/bisect') as typeof Bisect;
-  return plain.bisect(a as readonly Bisect.Ordered[], a.length, x, orEqual);
+  // No element type uses this copy of the function, so it meets only plain arrays.
+  return bisect(a as readonly Ordered[], a.length, x, orEqual);
 }
 
 function rank(a: unknown, x: unknown, orEqual: boolean): number {

@@ -9,7 +9,7 @@
 // waiting for it. Other threads cannot follow it. It watches the bucket's epoch instead of a
 // ticket, and a write to any key of the bucket moves that on.
 
-import { createHash } from 'node:crypto';
+import { nodeCrypto } from '../backend/node-crypto';
 import type { Segment } from '../backend/segment';
 import type { Key } from '../backend/table';
 import { HASH, hashKey } from '../formats/key-hash';
@@ -90,7 +90,7 @@ export class FlightBoard {
   /** Follows the key's flight, or starts one if it has none with a live owner. */
   enter(key: Key): Place {
     const hash = quickHash(key);
-    const sha = createHash('sha256').update(identify(key), 'utf16le').digest();
+    const sha = nodeCrypto().createHash('sha256').update(identify(key), 'utf16le').digest();
     const digest = Array.from({ length: DIGEST_WORDS }, (_, i) => sha.readInt32LE(4 * i));
     const slots = this.#slotsFrom(this.#firstSlot(hash), this.#bucketSlots);
     const words = this.#words;

@@ -1,3 +1,4 @@
+import { nodeCrypto } from '../backend/node-crypto';
 import type { Key } from '../backend/table';
 
 /** The most stored bytes of what {@link shortKey} returns: the length of a SHA-512 digest. */
@@ -6,11 +7,8 @@ export const SHORT_KEY_BYTES = 64;
 const BEYOND_LATIN_1 = /[\u0100-\uffff]/;
 const BIGINT_BOUND = 2n ** 128n;
 
-let crypto: typeof import('node:crypto') | undefined;
-
 function digest(type: string, bytes: Uint8Array): Uint8Array {
-  crypto ??= require('node:crypto') as typeof import('node:crypto');
-  return crypto.createHash('sha512').update(type).update(bytes).digest();
+  return nodeCrypto().createHash('sha512').update(type).update(bytes).digest();
 }
 
 /** The key, or its digest if it is long; so a client that picks its own key cannot take more room. */

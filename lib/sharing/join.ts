@@ -1,6 +1,7 @@
 // The three ways to a segment: `new X(options)`, `X.open(name)` and `X.from(handle)`. All go
 // through the class's constructor, so that a subclass is set up in the same way by each.
 
+import { nodeCrypto } from '../backend/node-crypto';
 import { ShmkitError } from '../backend/errors';
 import { active } from '../backend/loader';
 import type { NameRequest, Segment } from '../backend/segment';
@@ -98,7 +99,7 @@ export function join<L extends Layout>(kind: Kind<L>, rawOptions: unknown): Shar
 }
 
 function uniqueText(): string {
-  return (require('node:crypto') as typeof import('node:crypto')).randomUUID();
+  return nodeCrypto().randomUUID();
 }
 
 /** Checks `lockTimeout` and `allowUnshared`. */

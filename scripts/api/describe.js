@@ -22,8 +22,7 @@ function allEntries(root, directory) {
   const { exports } = JSON.parse(fs.readFileSync(path.join(root, 'package.json'), 'utf8'));
   return Object.entries(exports).flatMap(([subpath, target]) => {
     if (subpath.endsWith('.json')) return [];
-    if (!target.types) throw new Error(`package.json gives no types for ${subpath}`);
-    const file = path.relative(directory, path.join(root, target.types.replace(/\.d\.ts$/, '')));
+    const file = path.relative(directory, path.join(root, target.replace(/\.js$/, '')));
     const from = `from '${file.replaceAll('\\', '/')}';`;
     if (subpath === '.') return [`export * ${from}`];
     const name = `shmkit${subpath.slice(1).replace(/\W/g, '_')}`;

@@ -4,6 +4,7 @@
 const { isBuiltin } = require('node:module');
 const { posix } = require('node:path');
 const { dependencies, peerDependencies } = require('../../package.json');
+const { PUBLIC } = require('../setup/entries');
 
 /**
  * The directories and top files of lib/, lowest first. Each imports only from the rows above its
@@ -23,7 +24,7 @@ const LAYERS = [
   ['service'],
   ['adapters', 'cli', 'distributed'],
   // The entries.
-  ['index', 'express-rate-limit', 'keyv', 'redis'],
+  PUBLIC,
 ];
 
 /** The main entry must work, types included, with no optional peer installed. */
@@ -66,7 +67,7 @@ function packageFault(file, request, kind) {
  */
 function importFault(file, request, kind) {
   if (!request.startsWith('.')) return packageFault(file, request, kind);
-  const target = posix.join(posix.dirname(file), request);
+  const target = posix.join(posix.dirname(file), request.split('?')[0]);
   const [from, to] = [partOf(file), partOf(target)];
   if (levelOf(to) < 0) return `${request} is in no layer of lib/.`;
 

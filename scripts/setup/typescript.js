@@ -3,12 +3,9 @@
 
 const fs = require('node:fs');
 const path = require('node:path');
-const { pack } = require('./pack');
+const { LIBRARY_INPUTS, buildLibrary } = require('./library');
 const { ROOT, run, say, tool } = require('./process');
-const { chooseShipped } = require('./shipped');
 const { listFiles, stamp } = require('./stamp');
-
-const SELF = ['typescript', 'pack', 'shipped'].map((name) => `scripts/setup/${name}.js`);
 
 /** `uses` names the directories whose TypeScript a project imports. */
 const PROJECTS = {
@@ -26,23 +23,21 @@ function compile(name) {
   const step = stamp(name, {
     inputs: [
       ...sources,
-      ...(name === 'lib' ? ['binding.gyp'] : []),
+      ...(name === 'lib' ? LIBRARY_INPUTS : []),
       config,
       'tsconfig.json',
       'package-lock.json',
-      ...SELF,
+      'scripts/setup',
     ],
     outputs: [output],
   });
   if (step.current) return;
   say(`compiling ${name}/`);
-  // tsc would leave the output of a deleted source behind.
+  // The output of a deleted source would stay behind.
   fs.rmSync(path.join(ROOT, output), { recursive: true, force: true });
-  run(`compiling ${name}/`, process.execPath, [tool('typescript', 'tsc'), '--project', config]);
-  if (name === 'lib') {
-    pack();
-    chooseShipped();
-  }
+  if (name === 'lib') buildLibrary();
+  else
+    run(`compiling ${name}/`, process.execPath, [tool('typescript', 'tsc'), '--project', config]);
   step.record();
 }
 

@@ -1,5 +1,5 @@
 // The log and its scripts on a real Redis, with no timers: each test says who syncs, and when.
-const crdts = require('../../dist');
+const crdts = require('shmkit');
 const { Crdt } = require('../../dist/distributed/crdt/crdt');
 const { RedisLink } = require('../../dist/distributed/redis/link');
 const { LogClient } = require('../../dist/distributed/replication/log-client');

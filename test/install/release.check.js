@@ -14,7 +14,8 @@ test('the tarball holds only what an installed package uses', () => {
   const shipped = [
     /^(package\.json|README\.md|LICENSE)$/,
     /^bin\/\w+\.js$/,
-    /^dist\/(shmkit\.[\w.-]*js|addon\.gyp)$/,
+    /^dist\/([\w.-]+\.js(\.map)?|addon\.gyp)$/,
+    /^lib\/.*\.ts$/,
     /^dist\/(?!cli\/|backend\/js\/).*\.d\.ts$/,
     /^docs\/.*\.(md|svg)$/,
     /^native\/.*\.(cc|h|inc)$/,

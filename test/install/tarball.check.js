@@ -63,3 +63,15 @@ test('a binary that cannot be used gives the fallback between threads, and the r
     });
   }
 });
+
+test('with source maps on, a stack names the line of shipped TypeScript that threw', () => {
+  const project = new Project(withoutCompiler()).install(TARBALL);
+  for (const call of ['new Counter({ unknown: 1 })', 'dot(new Int8Array(1), new Int8Array(2))']) {
+    const source = `const { Counter, dot } = require('shmkit');
+      try { ${call}; } catch (error) { console.log(error.stack); }`;
+    const stack = project.run(process.execPath, ['--enable-source-maps', '--eval', source]);
+    const [, file, line] = /^ +at .*?\((.+):(\d+):\d+\)$/m.exec(stack);
+    assert.ok(file.startsWith(project.installed('lib')) && file.endsWith('.ts'), stack);
+    assert.match(fs.readFileSync(file, 'utf8').split('\n')[line - 1], /new (Type|Range)Error/);
+  }
+});

@@ -1,7 +1,6 @@
 // Runs the real scripts, tsc and node-gyp on a project of a few lines, which builds in moments.
 const fs = require('node:fs');
 const path = require('node:path');
-const { ENTRIES } = require('../../scripts/setup/pack');
 const { scratchDirectory } = require('../support/cleanup');
 const { runNode } = require('../support/command');
 
@@ -35,8 +34,10 @@ function createProject() {
   write('package-lock.json', '{ "packages": {} }');
   write('tsconfig.json', tsconfig('lib', 'dist', 'lib'));
   write('examples/tsconfig.json', tsconfig('..', '../out', '.'));
-  for (const entry of Object.keys(ENTRIES))
-    write(`lib/${entry}.ts`, 'export const answer: number = 42;');
+  write('package.json', '{ "exports": { ".": "./dist/index.js" } }');
+  write('test/internals.json', '[]');
+  write('lib/index.ts', 'export const answer: number = 42;');
+  write('lib/cli/main.ts', 'export function main() {}');
   write(
     'examples/cluster-cache/main.ts',
     `declare const process: any;
@@ -101,7 +102,7 @@ testWithCompiler('a step runs only when its input or output has changed', async 
   write('lib/index.ts', 'export const answer: number = 43;');
   fs.rmSync(at('build/Release/shmkit.node'));
   expect(await steps()).toEqual(['compiling lib/', 'building the native addon']);
-  expect(fs.readFileSync(at('dist/index.js'), 'utf8')).toContain('43');
+  expect(require(at('dist/index.js')).answer).toBe(43);
   expect(fs.existsSync(at('build/Release/shmkit.node'))).toBe(true);
 
   write('native/addon.cc', 'int answer() { return undeclared; }');

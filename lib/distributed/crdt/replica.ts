@@ -1,5 +1,5 @@
-import { randomBytes } from 'node:crypto';
 import { ShmkitError } from '../../backend/errors';
+import { nodeCrypto } from '../../backend/node-crypto';
 import { checkOptions, show, wrongType } from '../../checks/arguments';
 import { checkId } from './json-checks';
 import type { Body, Part, State } from './state';
@@ -22,7 +22,7 @@ export interface Watcher {
 
 /** 96 random bits in 16 characters. */
 export function uniqueId(): string {
-  return randomBytes(12).toString('base64url');
+  return nodeCrypto().randomBytes(12).toString('base64url');
 }
 
 /** A state with the identity that writes to it: what a CRDT object and `replicate` share. */

@@ -12,9 +12,9 @@
 // from there. The record's own cells are changed atomically. They hold gauges, and the adds of a
 // thread that found no room for a stripe.
 
-import { createHash } from 'node:crypto';
 import { CELL_TYPES, type Cells } from '../../atomics/cells';
 import { ShmkitError } from '../../backend/errors';
+import { nodeCrypto } from '../../backend/node-crypto';
 import { PADDING_BYTES } from '../../backend/segment';
 import { formatSize } from '../../checks/size';
 import type { SharedStorage } from '../../sharing/shared-storage';
@@ -165,7 +165,11 @@ export class Store {
 
   /** Keyed, as label values may come from outside. A thread hashes each series once. */
   #chainOf(key: Buffer): number {
-    const digest = createHash('sha256').update(this.storage.segment.id).update(key).digest();
+    const digest = nodeCrypto()
+      .createHash('sha256')
+      .update(this.storage.segment.id)
+      .update(key)
+      .digest();
     return FIRST_CHAIN + (digest.readUInt32LE(0) % this.#chains);
   }
 

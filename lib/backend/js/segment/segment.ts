@@ -1,3 +1,4 @@
+import { nodeCrypto } from '../../node-crypto';
 import { allocateShared } from '../../allocate';
 import { ShmkitError } from '../../errors';
 import { SEGMENT_HEADER_BYTES } from '../../segment';
@@ -70,8 +71,7 @@ export function createSegment(blueprint: Blueprint, named: boolean): JsSegment {
   header[Header.Version] = LAYOUT_VERSION;
   header[Header.DescriptorBytes] = descriptor.length;
   header[Header.Named] = Number(named);
-  // Slow to load, so not imported at the top.
-  const { randomFillSync } = require('node:crypto') as typeof import('node:crypto');
+  const { randomFillSync } = nodeCrypto();
   header.set(randomFillSync(new Int32Array(4)), Header.Id);
   header.set(randomFillSync(new Int32Array(4)), Header.HashKey);
   new Uint8Array(buffer, DESCRIPTOR_OFFSET, descriptor.length).set(descriptor);
