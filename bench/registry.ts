@@ -31,7 +31,6 @@ export const SUITES: Readonly<Record<string, string>> = {
   'kernel-speed': 'the kernels at 65,536 elements, against plain loops',
   'kernel-bandwidth': 'scans of 16 million elements, against the read bandwidth',
   'kernel-sizes': 'speed-up against array size',
-  'kernel-short': 'the kernels at 16 elements, against plain loops',
   'kernel-fallback': 'the kernels on the JavaScript backend, against plain loops',
   sort: 'sort, against the built-in',
   'bit-set': 'BitSet, against typedfastbitset',
@@ -47,5 +46,5 @@ export const SUITES: Readonly<Record<string, string>> = {
   'tiered-redis-load': "Redis's processor time for a miss, and for a write to 10 and 1,000 hosts",
   'hash-ring': 'HashRing.get, against hashring',
   'idle-waiter': 'the processor time of a waiter that nothing wakes',
-  'load-time': "require('shmkit'), against an empty script",
+  'load-time': 'loading shmkit and making one cache, against an empty script',
 };

@@ -21,20 +21,23 @@ export async function run({ quick, directory }: Settings): Promise<Row[]> {
   const modules = join(directory, 'node_modules');
   mkdirSync(modules);
   symlinkSync(dirname(require.resolve('shmkit/package.json')), join(modules, 'shmkit'), 'junction');
+  const use = "new SharedCache({ maxBytes: '1MB' });";
   const scores = await race(
     [
-      script('shmkit', join(directory, 'load.js'), "require('shmkit');"),
-      script('shmkit', join(directory, 'use.js'), "require('shmkit').SharedCache;"),
-      script('shmkit', join(directory, 'load.mjs'), "import 'shmkit';"),
-      script('an empty module', join(directory, 'empty.mjs'), ''),
+      script(
+        'shmkit',
+        join(directory, 'use.js'),
+        `const { SharedCache } = require('shmkit'); ${use}`,
+      ),
+      script('shmkit', join(directory, 'use.mjs'), `import { SharedCache } from 'shmkit'; ${use}`),
       script('an empty script', join(directory, 'empty.js'), ''),
+      script('an empty module', join(directory, 'empty.mjs'), ''),
     ],
     { quick, batch: 1 },
   );
-  const [required, used, imported, emptyModule, empty] = scores.map(inMilliseconds);
+  const [required, imported, empty, emptyModule] = scores.map(inMilliseconds);
   return [
-    difference("require('shmkit')", 'ms', required, empty, { under: 15 }),
-    difference("require('shmkit').SharedCache", 'ms', used, empty),
-    difference("import 'shmkit', which loads every export", 'ms', imported, emptyModule),
+    difference('require, and one SharedCache', 'ms', required, empty, { under: 35 }),
+    difference('import, and one SharedCache', 'ms', imported, emptyModule, { under: 35 }),
   ];
 }

@@ -12,7 +12,6 @@ import { type FromOptions, type OpenOptions, SUMMARY } from '../sharing/shared-s
 import type { Storage } from '../sharing/storage';
 import { checkIndex } from './bits/check-index';
 import { kernelsFor, popcount, wordsFor } from './bits/loops';
-import { ownStorage } from './bits/own-storage';
 import { readWords } from './bits/saved-words';
 import { checkAttached } from './typed-array';
 
@@ -37,9 +36,6 @@ const KIND: Kind<{ length: number }> = {
   payloadBytes: ({ length }) => 4 * wordsFor(length, 1),
 };
 
-/** Stands for the options of a set whose storage is made already. */
-const READY = { length: 0 };
-
 const FORMAT: SavedFormat = { kind: 'BitSet', version: 1 };
 
 /** The position of the lowest set bit of a word that is not 0. */
@@ -58,30 +54,11 @@ const isPlain = (index: number, plainLength: number, words: Uint32Array): boolea
 // as undefined, and V8 then neither knows its type nor treats it as a constant.
 let arriving: Storage<{ length: number }> | undefined;
 
-// Likewise the words of a set from `bitSetOver`, which then has no options to check.
-let arrivingWords: Uint32Array | undefined;
-
-function arrive(options: unknown): Storage {
-  arriving = allocate(KIND, options);
-  arrivingWords = undefined;
-  return arriving;
-}
-
 let liveWords: (label: string, set: unknown) => Uint32Array;
 
 /** @internal A set's own words. Bits of the last one past its length may be set: mask them. */
 export function wordsOf(label: string, set: unknown): Uint32Array {
   return liveWords(label, set);
-}
-
-/**
- * @internal A private set that takes over `words`, as many as `length` needs. It costs a fraction
- * of the constructor's time, most of which goes to allocating an `ArrayBuffer`.
- */
-export function bitSetOver(words: Uint32Array, length: number): BitSet {
-  arriving = ownStorage(KIND, { length }, words);
-  arrivingWords = words;
-  return new BitSet(READY);
 }
 
 /**
@@ -93,7 +70,7 @@ export function bitSetOver(words: Uint32Array, length: number): BitSet {
 export class BitSet extends Container implements Iterable<number> {
   readonly #storage = arriving as Storage<{ length: number }>;
   readonly #length = this.#storage.terms.layout.length;
-  readonly #words = arrivingWords ?? this.#storage.view(Uint32Array, 0, wordsFor(this.#length, 1));
+  readonly #words = this.#storage.view(Uint32Array, 0, wordsFor(this.#length, 1));
   readonly #shared = this.#storage.scope !== 'private';
   /** How many words lie wholly in the set. */
   readonly #wholeWords = Math.floor(this.#length / 32);
@@ -104,8 +81,8 @@ export class BitSet extends Container implements Iterable<number> {
 
   /** Creates a set with every bit clear, or attaches to the one of that name. */
   constructor(options: BitSetOptions) {
-    super(options === READY ? (arriving as Storage) : arrive(options));
-    arriving = arrivingWords = undefined;
+    super((arriving = allocate(KIND, options)));
+    arriving = undefined;
   }
 
   static {

@@ -1,7 +1,8 @@
 import { Overflow, type BigIntArray, type TypedArray } from '../backend/kernels';
 import { checkChoice, checkOptions } from '../checks/arguments';
 import type { BitSet } from './bit-set';
-import { kernelsNamed, kernelsOf } from './by-type';
+import { kernelsOf } from './by-type';
+import { TRAITS } from './element-traits';
 import { checkOperator, checkTarget, type Operator } from './targets';
 import type { ArrayOfType, ElementType } from './typed-array';
 
@@ -99,9 +100,7 @@ export function convert<T extends ElementType>(
   options?: ConvertOptions,
 ): ArrayOfType[T] {
   const kernels = kernelsOf('a', a);
-  const target = kernelsNamed('type', type);
+  checkChoice('type', type, TRAITS);
   const mode = options === undefined ? Overflow.Throw : modeOf(options);
-  const doubles = mode === Overflow.Throw ? kernels.toDoubles(a) : undefined;
-  const exact = doubles && target.fromDoubles(doubles, a.length);
-  return (exact ?? kernels.convert(a, type, mode)) as ArrayOfType[T];
+  return kernels.convert(a, type, mode) as ArrayOfType[T];
 }

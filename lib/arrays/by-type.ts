@@ -1,7 +1,7 @@
 // V8 optimises a function for the kinds of array that it has met, and gives up past four: a loop
 // that all types share runs ten times slower. So each type has its own copy of typed/, which the
 // build generates (scripts/setup/copies.js) and which is loaded on first use.
-import { checkChoice, wrongType } from '../checks/arguments';
+import { wrongType } from '../checks/arguments';
 import { TRAITS } from './element-traits';
 import type * as Typed from './typed';
 import { tagOf, type ElementType } from './typed-array';
@@ -9,9 +9,6 @@ import { tagOf, type ElementType } from './typed-array';
 type Kernels = Typed.TypedKernels;
 
 const made: Partial<Record<ElementType, Kernels>> = {};
-
-/** The same, for a name that has not been checked: one lookup costs less than the check. */
-const byName = new Map<unknown, Kernels>();
 
 /** The kernels for a typed array, or `undefined` for any other value. */
 export function kernelsIfTyped(a: unknown): Kernels | undefined {
@@ -36,11 +33,6 @@ export function kernelsOf(label: string, a: unknown): Kernels {
   return kernels;
 }
 
-/** The kernels for an argument that has to name an element type. */
-export function kernelsNamed(label: string, name: unknown): Kernels {
-  return byName.get(name) ?? prepare(checkChoice(label, name, TRAITS));
-}
-
 const COPIES: Readonly<Record<ElementType, () => typeof Typed>> = {
   int8: () => require('./typed?copy=int8') as typeof Typed,
   uint8: () => require('./typed?copy=uint8') as typeof Typed,
@@ -55,7 +47,5 @@ const COPIES: Readonly<Record<ElementType, () => typeof Typed>> = {
 };
 
 function prepare(type: ElementType): Kernels {
-  const kernels = COPIES[type]().typedKernels(TRAITS[type]);
-  byName.set(type, kernels);
-  return (made[type] = kernels);
+  return (made[type] = COPIES[type]().typedKernels(TRAITS[type]));
 }

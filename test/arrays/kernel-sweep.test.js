@@ -26,7 +26,7 @@ test.each(LEVELS)('every kernel agrees with the reference on %s', async (level) 
 test('each element type loads its own loops, and no code is made from strings', async () => {
   const source = `
     const { sum } = require('shmkit');
-    const loaded = () => Object.keys(require.cache).filter((file) => /typed-\\d+.js$/.test(file));
+    const loaded = () => Object.keys(require.cache).filter((file) => /typed-\\w+.js$/.test(file));
     for (const Type of [Int8Array, Float64Array, Int8Array]) {
       process.stdout.write([sum(Type.of(2, 3)), loaded().length] + ' ');
     }`;

@@ -50,10 +50,3 @@ test('the main entry chooses the backend, and loads no subpath and no kernels', 
     'shmkit.rolldown-runtime',
   ]);
 });
-
-test('each element type has kernels of its own', () => {
-  const [int8, int16] = ['int8', 'int16'].map((type) =>
-    require(`../../dist/shmkit.arrays-typed-${type}.js`),
-  );
-  expect(int8.typedKernels).not.toBe(int16.typedKernels);
-});

@@ -7,7 +7,7 @@ import type {
   TypedArray,
 } from '../../backend/kernels';
 import { badNumber, outOfRange, show, wrongType } from '../../checks/arguments';
-import { BitSet, bitSetOver, wordsOf } from '../bit-set';
+import { BitSet, wordsOf } from '../bit-set';
 import { Crossover } from '../crossover';
 import { TRAITS, type Traits } from '../element-traits';
 import { floatBound, integerBound } from '../targets';
@@ -88,16 +88,11 @@ export function bulkKernels(traits: Traits, loops: ElementKernels, vectors: Elem
   function where(a: TypedArray, op: Comparison, x: Element): BitSet {
     const length = lengthOf('a', a);
     const target = bound(op, x);
-    if (typeof target === 'boolean' || length >= Crossover.Where) return whereLong(a, op, target);
-    const words = new Uint32Array((length + 31) >>> 5);
-    loops.where(a, op, target, words);
-    return bitSetOver(words, length);
-  }
-
-  function whereLong(a: TypedArray, op: Comparison, target: Element | boolean): BitSet {
-    const matches = new BitSet({ length: a.length });
-    if (typeof target !== 'boolean') vectors.where(a, op, target, wordsOf('matches', matches));
-    else if (target) matches.setRange(0, a.length);
+    const matches = new BitSet({ length });
+    if (typeof target !== 'boolean') {
+      const kernels = length < Crossover.Where ? loops : vectors;
+      kernels.where(a, op, target, wordsOf('matches', matches));
+    } else if (target) matches.setRange(0, length);
     return matches;
   }
 

@@ -44,9 +44,7 @@ function dot(a: Floats, b: Floats): number {
   for (let i = 0; i < length; i++) {
     const product = a[i] * b[i];
     const next = total + product;
-    // roundingError, written out: here the call costs a quarter of the time on a short array.
-    const part = next - total;
-    lost += total - (next - part) + (product - part);
+    lost += roundingError(total, product, next);
     total = next;
   }
   return total + lost;

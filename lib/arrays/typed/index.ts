@@ -5,7 +5,6 @@ import type { Traits } from '../element-traits';
 import { bigintLoops } from './bigint-loops';
 import { bulkKernels } from './bulk';
 import { convertLoop } from './convert-loop';
-import { shortConversion } from './convert-short';
 import { floatLoops } from './float-loops';
 import { integerLoops } from './integer-loops';
 import { scanLoops } from './scan-loops';
@@ -27,6 +26,5 @@ export function typedKernels(traits: Traits) {
   return {
     ...searchKernels(traits, loops, vectors),
     ...bulkKernels(traits, loops, vectors),
-    ...shortConversion(traits),
   };
 }

@@ -18,18 +18,13 @@ export function typeTest({ type }: Traits): (value: unknown) => boolean {
 
 /** Makes the check of a second array, which must have the type and the length of the first. */
 export function partnerCheck({ type }: Traits, isOwn: (value: unknown) => boolean) {
-  function checkFully(label: string, b: TypedArray, first: string, length: number): void {
+  return (label: string, b: TypedArray, first: string, length: number): void => {
     if (!isOwn(b)) {
       throw wrongType(label, `a typed array of ${type}, as ${first} is`, b);
     }
     if (lengthOf(label, b) !== length) {
       throw new RangeError(`${label} must have the length of ${first}, ${length}; got ${b.length}`);
     }
-  }
-  const tag = ARRAY_TYPES[type].name;
-  return (label: string, b: TypedArray, first: string, length: number): void => {
-    if (tagOf(b) !== tag || b.length !== length || length === 0)
-      checkFully(label, b, first, length);
   };
 }
 
