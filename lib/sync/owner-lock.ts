@@ -153,6 +153,9 @@ export class OwnerLock implements Queueing {
     // A free lock is not worth a timeout, whoever is first in line.
     if (this.#holder.tryTake()) {
       this.#holding = true;
+      // Or else a paused waiter would cost every call whose timeout is below the courtesy all of it.
+      this.#turnstile.seize();
+      this.#turnstile.release();
       return;
     }
     throw new ShmkitError(
