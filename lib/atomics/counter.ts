@@ -39,7 +39,19 @@ const KIND: Kind = {
   payloadBytes: () => (1 + STRIPES) * PADDING_BYTES,
 };
 
-/** An integer that many threads and processes add to without slowing each other down. */
+/**
+ * An integer that many threads and processes add to without slowing each other down.
+ *
+ * @example
+ * ```js
+ * import { Counter } from 'shmkit';
+ *
+ * const requests = new Counter();
+ * requests.add();
+ * requests.add(2);
+ * console.log(requests.value); // => 3
+ * ```
+ */
 export class Counter extends SharedStructure {
   readonly #storage: SharedStorage;
   readonly #base: BigInt64Array;

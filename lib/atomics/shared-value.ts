@@ -59,7 +59,18 @@ const KIND: Kind<{ maxBytes: number }> = {
   payloadBytes: ({ maxBytes }) => cellBytes(maxBytes),
 };
 
-/** One value that is read often and replaced whole, such as a configuration. */
+/**
+ * One value that is read often and replaced whole, such as a configuration.
+ *
+ * @example
+ * ```js
+ * import { SharedValue } from 'shmkit';
+ *
+ * const settings = new SharedValue({ maxBytes: '4KB', initial: { limit: 10 } });
+ * settings.update(({ limit }) => ({ limit: limit * 2 }));
+ * console.log(settings.get()); // => { limit: 20 }
+ * ```
+ */
 export class SharedValue<T = unknown> extends SharedStructure {
   readonly #storage: SharedStorage;
   readonly #codec: ValueCodec<T>;
@@ -150,6 +161,16 @@ export class SharedValue<T = unknown> extends SharedStructure {
   /**
    * Resolves with the value, once it is newer than the one that this object last read or wrote: at
    * once, if it is already. Several writes in quick succession may be seen as one.
+   *
+   * @example
+   * ```js
+   * import { SharedValue } from 'shmkit';
+   *
+   * const level = new SharedValue({ maxBytes: 64, initial: 'info' });
+   * const next = level.changed();
+   * level.set('debug');
+   * console.log(await next); // => debug
+   * ```
    */
   async changed(options?: ChangedOptions): Promise<T> {
     const { since, ...limits } = checkOptions(options, ['timeout', 'signal', 'since']);

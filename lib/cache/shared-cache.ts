@@ -77,7 +77,20 @@ const KIND: Kind<TableLayout> = {
   payloadBytes: tablePayloadBytes,
 };
 
-/** A cache in shared memory. It evicts to make room, so a `set` within `maxEntryBytes` succeeds. */
+/**
+ * A cache in shared memory. It evicts to make room, so a `set` within `maxEntryBytes` succeeds.
+ *
+ * @example
+ * ```js
+ * import { SharedCache } from 'shmkit';
+ *
+ * const users = new SharedCache({ name: 'users', maxBytes: '1MB', ttl: 60_000 });
+ * users.set('u1', { name: 'Ada' });
+ *
+ * // In any thread or process of this user:
+ * console.log(SharedCache.open('users').get('u1')); // => { name: 'Ada' }
+ * ```
+ */
 export class SharedCache<V = unknown, K extends Key = Key> extends KeyValueStructure<
   V,
   CacheStats,
@@ -130,6 +143,17 @@ export class SharedCache<V = unknown, K extends Key = Key> extends KeyValueStruc
    * The key's value. On a miss, one caller among all who share the cache runs its `loader`, and the
    * rest wait for the result. An error is not cached, nor is `undefined` or a value that is too
    * large, nor any result if the key was written or deleted during the load.
+   *
+   * @example
+   * ```js
+   * import { SharedCache } from 'shmkit';
+   *
+   * const cache = new SharedCache({ maxBytes: '1MB' });
+   * let loads = 0;
+   * const load = async (key) => `${key}, load ${++loads}`;
+   * const [, second] = await Promise.all([cache.fetch('a', load), cache.fetch('a', load)]);
+   * console.log(second); // => a, load 1
+   * ```
    */
   fetch<Given extends K, R extends V | undefined = V>(
     key: Given,

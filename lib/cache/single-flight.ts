@@ -42,7 +42,19 @@ const KIND: Kind<TableLayout> = {
   payloadBytes: tablePayloadBytes,
 };
 
-/** Lets concurrent calls for one key, from any thread or process, share one run of a function. */
+/**
+ * Lets concurrent calls for one key, from any thread or process, share one run of a function.
+ *
+ * @example
+ * ```js
+ * import { SingleFlight } from 'shmkit';
+ *
+ * const flights = new SingleFlight();
+ * let calls = 0;
+ * const refresh = () => flights.run('rates', async () => ++calls);
+ * console.log(await Promise.all([refresh(), refresh()])); // => [ 1, 1 ]
+ * ```
+ */
 export class SingleFlight extends SharedStructure {
   readonly #flights: Flights;
 

@@ -64,13 +64,35 @@ export abstract class KeyValueStructure<
     return this.#reader.read(key, true);
   }
 
-  /** Stores a copy of the value, with a fresh ttl. */
+  /**
+   * Stores a copy of the value, with a fresh ttl.
+   *
+   * @example
+   * ```js
+   * import { SharedMap } from 'shmkit';
+   *
+   * const map = new SharedMap({ maxBytes: '1MB' });
+   * map.set('code', 4711, { ttl: 60_000 });
+   * console.log(map.get('code')); // => 4711
+   * ```
+   */
   set(key: K, value: V, options?: WriteOptions): this {
     this.#put(key, value, options, Condition.Always);
     return this;
   }
 
-  /** Stores the value unless the key is there, and returns whether it did. */
+  /**
+   * Stores the value unless the key is there, and returns whether it did.
+   *
+   * @example
+   * ```js
+   * import { SharedMap } from 'shmkit';
+   *
+   * const map = new SharedMap({ maxBytes: '1MB' });
+   * console.log(map.setIfAbsent('job', 'mine')); // => true
+   * console.log(map.setIfAbsent('job', 'yours')); // => false
+   * ```
+   */
   setIfAbsent(key: K, value: V, options?: WriteOptions): boolean {
     return this.#put(key, value, options, Condition.IfAbsent);
   }
@@ -83,6 +105,16 @@ export abstract class KeyValueStructure<
   /**
    * Stores `value` if the present one is deeply equal to `expected` (`undefined` for absent), and
    * returns whether it did. The deadline stays.
+   *
+   * @example
+   * ```js
+   * import { SharedMap } from 'shmkit';
+   *
+   * const map = new SharedMap({ maxBytes: '1MB' });
+   * map.set('order', 'open');
+   * console.log(map.compareAndSet('order', 'open', 'paid')); // => true
+   * console.log(map.compareAndSet('order', 'open', 'cancelled')); // => false
+   * ```
    */
   compareAndSet(key: K, expected: V | undefined, value: V): boolean {
     if (expected === undefined) return this.#put(key, value, undefined, Condition.IfAbsent);
@@ -92,6 +124,14 @@ export abstract class KeyValueStructure<
   /**
    * Replaces the value with what `fn` makes of it, and returns that. `fn` holds no lock, and runs
    * again if someone else wrote meanwhile. The deadline stays.
+   *
+   * @example
+   * ```js
+   * import { SharedMap } from 'shmkit';
+   *
+   * const map = new SharedMap({ maxBytes: '1MB' });
+   * console.log(map.update('cart', (items = []) => [...items, 'tea'])); // => [ 'tea' ]
+   * ```
    */
   update(key: K, fn: (value: V | undefined) => V): V {
     const ownKey = pinned(checkKey(key));
@@ -106,7 +146,18 @@ export abstract class KeyValueStructure<
     return takeValue(this.#store, this.#codec, checkKey(key));
   }
 
-  /** Adds to a number, which starts at 0, and returns the sum. The ttl applies only on creation. */
+  /**
+   * Adds to a number, which starts at 0, and returns the sum. The ttl applies only on creation.
+   *
+   * @example
+   * ```js
+   * import { SharedMap } from 'shmkit';
+   *
+   * const map = new SharedMap({ maxBytes: '1MB' });
+   * map.increment('views');
+   * console.log(map.increment('views', 10)); // => 11
+   * ```
+   */
   increment(key: K, by = 1, options?: WriteOptions): number {
     checkKey(key);
     checkFinite('by', by);

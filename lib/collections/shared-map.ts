@@ -22,7 +22,18 @@ const KIND: Kind<TableLayout> = {
   payloadBytes: tablePayloadBytes,
 };
 
-/** A map in shared memory. It never drops a live entry: a write that does not fit throws `FULL`. */
+/**
+ * A map in shared memory. It never drops a live entry: a write that does not fit throws `FULL`.
+ *
+ * @example
+ * ```js
+ * import { SharedMap } from 'shmkit';
+ *
+ * const carts = new SharedMap({ name: 'carts', maxBytes: '1MB' });
+ * carts.set('u1', ['tea']);
+ * console.log(SharedMap.open('carts').get('u1')); // => [ 'tea' ]
+ * ```
+ */
 export class SharedMap<V = unknown, K extends Key = Key> extends KeyValueStructure<V, MapStats, K> {
   /** Creates an empty map, or attaches to the one of that name. */
   constructor(options: SharedMapOptions<V>) {

@@ -45,7 +45,18 @@ const KIND: Kind<TableLayout> = {
   payloadBytes: tablePayloadBytes,
 };
 
-/** A set of keys in shared memory. It never drops one: an `add` that does not fit throws `FULL`. */
+/**
+ * A set of keys in shared memory. It never drops one: an `add` that does not fit throws `FULL`.
+ *
+ * @example
+ * ```js
+ * import { SharedSet } from 'shmkit';
+ *
+ * const online = new SharedSet({ maxBytes: '64KB' });
+ * online.add('u1');
+ * console.log(online.has('u1'), online.has('u2')); // => true false
+ * ```
+ */
 export class SharedSet extends KeyedStructure<CollectionStats> {
   readonly #store: TableStore;
 

@@ -18,7 +18,18 @@ const KIND: Kind = {
   payloadBytes: () => permitsBytes(1),
 };
 
-/** A lock with one holder at a time. A holder's death frees it; nothing else takes it away. */
+/**
+ * A lock with one holder at a time. A holder's death frees it; nothing else takes it away.
+ *
+ * @example
+ * ```js
+ * import { Mutex } from 'shmkit';
+ *
+ * const mutex = new Mutex({ name: 'migration' });
+ * await mutex.run(async () => console.log(mutex.locked)); // => true
+ * console.log(mutex.locked); // => false
+ * ```
+ */
 export class Mutex extends PermitLock {
   /** Creates a mutex that is free, or attaches to the one of that name. */
   constructor(options?: SharedOptions) {

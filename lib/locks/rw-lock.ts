@@ -22,7 +22,19 @@ const KIND: Kind = {
   payloadBytes: () => READ_WRITE_BYTES,
 };
 
-/** A lock for any number of readers, or one writer. A waiting writer keeps new readers out. */
+/**
+ * A lock for any number of readers, or one writer. A waiting writer keeps new readers out.
+ *
+ * @example
+ * ```js
+ * import { RwLock } from 'shmkit';
+ *
+ * const lock = new RwLock();
+ * let text = '';
+ * await lock.write.run(async () => (text = 'saved'));
+ * console.log(await lock.read.run(async () => text)); // => saved
+ * ```
+ */
 export class RwLock extends SharedStructure {
   readonly #state: ReadWrite;
   readonly #read: GuardedLock;

@@ -30,7 +30,17 @@ const KIND: Kind<{ permits: number }> = {
   payloadBytes: ({ permits }) => permitsBytes(permits),
 };
 
-/** A lock with a fixed number of permits, one for each guard. A dead holder's permits come back. */
+/**
+ * A lock with a fixed number of permits, one for each guard. A dead holder's permits come back.
+ *
+ * @example
+ * ```js
+ * import { Semaphore } from 'shmkit';
+ *
+ * const uploads = new Semaphore({ permits: 4 });
+ * await uploads.run(async () => console.log(uploads.available)); // => 3
+ * ```
+ */
 export class Semaphore extends PermitLock {
   /** How many guards can be out at a time. */
   readonly permits: number;

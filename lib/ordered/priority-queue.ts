@@ -24,6 +24,16 @@ const KIND = orderedKind('PriorityQueue', { holdsValues: true });
 /**
  * A bounded queue in shared memory, for any number of producers and consumers. The lowest priority
  * leaves first, and equal ones in the order in which they came. Each value is delivered once.
+ *
+ * @example
+ * ```js
+ * import { PriorityQueue } from 'shmkit';
+ *
+ * const jobs = new PriorityQueue({ maxBytes: '1MB' });
+ * jobs.push('report', 5);
+ * jobs.push('alert', 1);
+ * console.log(jobs.poll()); // => alert
+ * ```
  */
 export class PriorityQueue<T = unknown> extends OrderedStructure {
   readonly #store: OrderedStore;

@@ -39,6 +39,15 @@ function checkNoOptions(options: unknown): void {
 /**
  * A map in shared memory that keeps its keys in order: numbers, and then strings. It never drops an
  * entry: a write that does not fit throws `FULL`.
+ *
+ * @example
+ * ```js
+ * import { SortedMap } from 'shmkit';
+ *
+ * const discounts = new SortedMap({ maxBytes: '1MB' });
+ * discounts.set(10, '5%').set(100, '20%');
+ * console.log(discounts.floor(42)); // => [ 10, '5%' ]
+ * ```
  */
 export class SortedMap<V = unknown, K extends SortedKey = SortedKey> extends OrderedStructure {
   readonly #store: OrderedStore;

@@ -69,6 +69,16 @@ function scoreSteps(min: number, max: number, reverse: boolean): Step {
 /**
  * Strings in shared memory, ordered by a score as in a Redis sorted set: lowest first, and ties by
  * their UTF-8 bytes. It never drops a member: a write that does not fit throws `FULL`.
+ *
+ * @example
+ * ```js
+ * import { SortedSet } from 'shmkit';
+ *
+ * const board = new SortedSet({ maxBytes: '1MB' });
+ * board.add('red', 30);
+ * board.add('blue', 50);
+ * console.log(board.popMax()); // => { member: 'blue', score: 50 }
+ * ```
  */
 export class SortedSet extends OrderedStructure implements Iterable<ScoredMember> {
   readonly #store: OrderedStore;

@@ -44,6 +44,16 @@ export interface QueueStats extends SharedStats {
 /**
  * A bounded FIFO in shared memory, for any number of producers and consumers. When it is full it
  * pushes back, and drops nothing. `poll` and `take` deliver a message once, `lease` at least once.
+ *
+ * @example
+ * ```js
+ * import { SharedQueue } from 'shmkit';
+ *
+ * const jobs = new SharedQueue({ maxBytes: '1MB' });
+ * await jobs.put({ resize: 'a.png' });
+ * jobs.end();
+ * for await (const job of jobs) console.log(job); // => { resize: 'a.png' }
+ * ```
  */
 export class SharedQueue<T = unknown> extends SharedStructure implements AsyncIterable<T> {
   readonly #store: QueueStore;
@@ -129,6 +139,17 @@ export class SharedQueue<T = unknown> extends SharedStructure implements AsyncIt
   /**
    * As `take`, but the message stays until `ack()`. It comes back on `nack()`, when this object is
    * closed, or when this thread dies; never because the holder is slow.
+   *
+   * @example
+   * ```js
+   * import { SharedQueue } from 'shmkit';
+   *
+   * const jobs = new SharedQueue({ maxBytes: '1MB' });
+   * jobs.offer('send mail');
+   * const lease = await jobs.lease();
+   * console.log(lease.value); // => send mail
+   * lease.ack(); // Had this thread died first, the job would be delivered again.
+   * ```
    */
   lease(options?: WaitOptions): Promise<Lease<T> | undefined> {
     return this.#consumer.arrival.wait(this.#consumer.tryLease, options);

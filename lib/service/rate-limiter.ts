@@ -63,7 +63,18 @@ const KIND: Kind<LimiterLayout> = {
   payloadBytes: (layout) => tablePayloadBytes(tableLayout(layout)),
 };
 
-/** A token bucket for each key. A key is forgotten only once its bucket is full again. */
+/**
+ * A token bucket for each key. A key is forgotten only once its bucket is full again.
+ *
+ * @example
+ * ```js
+ * import { RateLimiter } from 'shmkit';
+ *
+ * const logins = new RateLimiter({ limit: 1, window: 60_000, maxKeys: 1000 });
+ * console.log(logins.consume('u1').allowed); // => true
+ * console.log(logins.consume('u1').allowed); // => false
+ * ```
+ */
 export class RateLimiter extends SharedStructure {
   #table: Table;
   readonly #terms: BucketTerms;

@@ -52,7 +52,19 @@ export abstract class SharedStructure<S extends Scope = 'host' | 'process'> {
     return this.#storage.scope as S;
   }
 
-  /** A value to send to another thread, where the class's `from` turns it into this structure. */
+  /**
+   * A value to send to another thread, where the class's `from` turns it into this structure.
+   *
+   * @example
+   * ```js
+   * import { Counter } from 'shmkit';
+   *
+   * const counter = new Counter();
+   * const { handle } = counter; // Pass it to a worker, as `workerData` or in a message.
+   * Counter.from(handle).add(5);
+   * console.log(counter.value); // => 5
+   * ```
+   */
   get handle(): Handle {
     return this.#storage.handle;
   }

@@ -8,6 +8,15 @@ const VARIETY: Variety = { name: 'BloomFilter', cellBits: 1 };
 /**
  * A shared set that keeps no keys, in about 11 bits for each. It may claim a key that was never
  * added, and never denies one whose `add` has returned.
+ *
+ * @example
+ * ```js
+ * import { BloomFilter } from 'shmkit';
+ *
+ * const seen = new BloomFilter({ capacity: 10_000, errorRate: 0.01 });
+ * seen.add('event-1');
+ * console.log(seen.has('event-1')); // => true
+ * ```
  */
 export class BloomFilter extends Filter {
   /** Creates an empty filter, or attaches to the one of that name. */

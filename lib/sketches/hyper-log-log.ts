@@ -44,7 +44,18 @@ const KIND: Kind<{ precision: number }> = {
 
 const FORMAT: SavedFormat = { kind: 'HyperLogLog', version: 1 };
 
-/** Estimates how many distinct keys it has been given, in fixed memory and with no lock. */
+/**
+ * Estimates how many distinct keys it has been given, in fixed memory and with no lock.
+ *
+ * @example
+ * ```js
+ * import { HyperLogLog } from 'shmkit';
+ *
+ * const visitors = new HyperLogLog();
+ * visitors.addMany(['u1', 'u2', 'u1']);
+ * console.log(visitors.count()); // => 2
+ * ```
+ */
 export class HyperLogLog extends SharedStructure {
   readonly #storage: SharedStorage;
   readonly #precision: number;

@@ -29,9 +29,12 @@ export interface CodecOptions<V> {
    *
    * @example
    * ```js
-   * const types = {
-   *   ObjectId: { class: ObjectId, encode: (id) => id.toHexString(), decode: (hex) => new ObjectId(hex) },
-   * };
+   * import { SharedMap } from 'shmkit';
+   *
+   * const types = { URL: { class: URL, encode: (url) => url.href, decode: (href) => new URL(href) } };
+   * const links = new SharedMap({ maxBytes: '1MB', types });
+   * links.set('home', { url: new URL('https://example.com/') });
+   * console.log(links.get('home').url.hostname); // => example.com
    * ```
    */
   types?: Types;

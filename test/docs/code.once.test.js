@@ -1,4 +1,4 @@
-// Each js or ts block in the docs is a whole program, and must run cleanly as it is printed.
+// Each js or ts block in the docs, or in a TSDoc comment, is a whole program and must run as printed.
 // What follows `// =>` on its lines must be the lines that it prints, in order.
 const fs = require('node:fs');
 const path = require('node:path');
@@ -6,12 +6,12 @@ const { scratchDirectory } = require('../support/cleanup');
 const { runNode } = require('../support/command');
 const { describeWithRedis } = require('../support/redis');
 const { codeBlocks } = require('./markdown');
-const { PAGES, ROOT, read } = require('./pages');
+const { PAGES, ROOT, SOURCES, read, readComments } = require('./pages');
 
 const EXTENSIONS = { js: 'js', javascript: 'js', cjs: 'js', mjs: 'js', ts: 'ts', typescript: 'ts' };
 
-const programs = PAGES.flatMap((page) =>
-  codeBlocks(read(page))
+const programs = [...PAGES, ...SOURCES].flatMap((page) =>
+  codeBlocks(PAGES.includes(page) ? read(page) : readComments(page))
     .filter(({ language }) => language in EXTENSIONS)
     .map(({ language, code, line }) => {
       const format = /^\s*(import|export) /m.test(code) ? 'm' : 'c';
@@ -22,6 +22,13 @@ const programs = PAGES.flatMap((page) =>
 
 const isModule = ({ file }) => /\.m[jt]s$/.test(file);
 const needsRedis = ({ code }) => /['"](ioredis|redis|shmkit\/redis)['"]/.test(code);
+
+test('every @example is among the programs', () => {
+  const tagged = SOURCES.flatMap((file) => (read(file).match(/@example/g) ?? []).map(() => file));
+  const found = programs.map(({ place }) => place.split(':')[0]);
+  expect(tagged).toContain('lib/cache/shared-cache.ts');
+  expect(found.filter((file) => SOURCES.includes(file))).toEqual(tagged);
+});
 
 describe('code', () => {
   let directory;

@@ -13,4 +13,13 @@ const PAGES = ['.', 'docs']
   )
   .filter((file) => file.endsWith('.md'));
 
-module.exports = { PAGES, ROOT, read };
+/** The library's files, whose comments are the API reference. */
+const SOURCES = fs
+  .readdirSync(path.join(ROOT, 'lib'), { recursive: true })
+  .filter((file) => file.endsWith('.ts'))
+  .map((file) => path.posix.join('lib', ...file.split(path.sep)));
+
+/** A source file without the stars that begin its comments' lines, so that they read as Markdown. */
+const readComments = (file) => read(file).replace(/^ +\* ?/gm, '');
+
+module.exports = { PAGES, ROOT, SOURCES, read, readComments };
