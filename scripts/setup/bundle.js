@@ -99,6 +99,12 @@ main(async () => {
       generatedCode: { symbols: false },
       keepNames: true,
       comments: false,
+      // Short local names are quicker to parse. Lines stay: Node prints the one that threw.
+      minify: {
+        compress: false,
+        mangle: { keepNames: { class: true, function: true } },
+        codegen: { removeWhitespace: false },
+      },
       chunkFileNames: 'shmkit.[name].js',
       codeSplitting: {
         groups: Object.entries(CHUNKS).map(([name, pattern], index, all) => ({
