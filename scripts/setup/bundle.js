@@ -9,7 +9,6 @@
 const fs = require('node:fs');
 const { isBuiltin } = require('node:module');
 const path = require('node:path');
-const { build } = require('rolldown');
 const { copies, splitCopy } = require('./copies');
 const { COMMAND, PUBLIC } = require('./entries');
 const { ROOT, StepError, main } = require('./process');
@@ -20,6 +19,8 @@ const { ROOT, StepError, main } = require('./process');
  * @type {string[]}
  */
 const INTERNALS = require('../../test/internals.json');
+
+/** @import { Plugin } from 'rolldown' with { 'resolution-mode': 'import' } */
 
 const LIB = path.join(ROOT, 'lib');
 const DIST = path.join(ROOT, 'dist');
@@ -45,7 +46,7 @@ const CHUNKS = {
 
 /**
  * Makes each `require` of a module in lib/ load a file of its own, when it is first called.
- * @returns {import('rolldown').Plugin}
+ * @returns {Plugin}
  */
 function lazyRequires() {
   const emitted = new Set();
@@ -77,6 +78,7 @@ function sourceOf(name) {
 }
 
 main(async () => {
+  const { build } = await import('rolldown');
   const { output } = await build({
     cwd: ROOT,
     input: Object.fromEntries([

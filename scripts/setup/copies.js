@@ -7,6 +7,8 @@
 const fs = require('node:fs');
 const path = require('node:path');
 
+/** @import { Plugin } from 'rolldown' with { 'resolution-mode': 'import' } */
+
 const MARK = '?copy=';
 
 /** @param {string} id */
@@ -15,7 +17,7 @@ function splitCopy(id) {
   return { original, copy: /** @type {string | undefined} */ (copy) };
 }
 
-/** @returns {import('rolldown').Plugin} */
+/** @returns {Plugin} */
 function copies() {
   return {
     name: 'copies',
