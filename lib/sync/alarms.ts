@@ -1,18 +1,12 @@
 // The clock, and the things that end a wait.
 
-import { clearTimeout, setTimeout } from 'node:timers';
+import { now } from '../backend/clock';
+import { clearTimeout, setTimeout, type Timer } from './timers';
+
+export { now };
 
 /** Node fires a longer timer at once. */
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
-
-// Taken at load, so that fake timers installed later cannot stop it.
-const { hrtime } = process;
-
-/** Milliseconds on the monotonic clock. */
-export function now(): number {
-  const time = hrtime();
-  return time[0] * 1e3 + time[1] / 1e6;
-}
 
 let neverNotified: Int32Array | undefined;
 
@@ -24,7 +18,7 @@ export function sleep(ms: number): void {
 /** Calls `ring` after `ms`, and never early, as a bare timer may. The result calls it off. */
 export function onTimeout(ms: number, ring: () => void): () => void {
   const deadline = now() + ms;
-  const start = (left: number): NodeJS.Timeout =>
+  const start = (left: number): Timer =>
     setTimeout(check, Math.min(Math.ceil(left), LONGEST_TIMER_MS));
   const check = (): void => {
     const left = deadline - now();

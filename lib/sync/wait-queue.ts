@@ -4,12 +4,12 @@
 // a woken waiter dies or gives up. A notifier can die between its commit and the wake-up, and a
 // holder announces its death to nobody; for both, every waiter also looks again on a slow tick.
 
-import { clearInterval, setImmediate, setInterval } from 'node:timers';
 import { active } from '../backend/loader';
 import type { Segment } from '../backend/segment';
 import { ARMED, type Sleeper, TICK_MS } from '../backend/signal';
 import { now } from './alarms';
 import { SPIN_MS, SpinPolicy } from './spin-policy';
+import { clearInterval, setImmediate, setInterval, type Timer } from './timers';
 import { type Attempt, PENDING, type Queueing, type Waiter } from './waiter';
 
 const FIRST_PAUSE_MS = 0.0015;
@@ -17,7 +17,7 @@ const LAST_PAUSE_MS = 0.003;
 
 /** The queues that have gone to sleep. Their one timer is also what keeps the process alive. */
 const asleep = new Set<WaitQueue>();
-let ticker: NodeJS.Timeout | undefined;
+let ticker: Timer | undefined;
 
 function tick(): void {
   for (const queue of [...asleep]) queue.serve(true);
@@ -117,7 +117,7 @@ export class WaitQueue implements Queueing {
     for (let waiter = this.#first; waiter !== undefined; waiter = waiter.behind) {
       if (waiter.owner === owner) waiter.fail(error);
     }
-    if (!this.isEmpty) queueMicrotask(() => this.serve(false));
+    if (!this.isEmpty) void Promise.resolve().then(() => this.serve(false));
   }
 
   close(): void {

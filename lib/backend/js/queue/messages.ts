@@ -7,7 +7,7 @@
 import { LeaseField, Offer, type QueueShape, type QueueStats } from '../../queue';
 import type { Payload } from '../../table';
 import type { Memory } from '../memory/memory';
-import { now } from '../os/clock';
+import { now } from '../../clock';
 import { Journal } from '../sync/journal';
 import type { Repairable } from '../sync/lock';
 import type { Value } from '../table/encoding';

@@ -9,7 +9,7 @@ import {
 import type { Segment } from '../../segment';
 import type { Payload } from '../../table';
 import { viewPayload } from '../memory/memory';
-import { now } from '../os/clock';
+import { now } from '../../clock';
 import { Lock } from '../sync/lock';
 import { notifySignal } from '../sync/sleeper';
 import { Value } from '../table/encoding';

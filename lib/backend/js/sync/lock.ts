@@ -8,7 +8,7 @@
 // between them. A dead holder's last stores are ordered by the end of its thread.
 import { ShmkitError } from '../../errors';
 import { PADDING_BYTES } from '../../segment';
-import { now } from '../os/clock';
+import { now } from '../../clock';
 import { hasExited, NOBODY, ownId } from '../os/liveness';
 
 /** The words that a lock takes. */

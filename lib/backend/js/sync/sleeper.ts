@@ -1,13 +1,10 @@
+import { scheduler } from 'node:timers/promises';
+import { now } from '../../clock';
 import type { Segment } from '../../segment';
 import { ARMED, MAX_SLEEP_MS, type Sleeper } from '../../signal';
-import { now } from '../os/clock';
+import { waitAsync } from '../../wait-async';
 
 const LOOKS_BETWEEN_CLOCK_READS = 32;
-
-// In every supported Node, but not in the ES2022 typings.
-const { waitAsync } = Atomics as unknown as {
-  waitAsync: (words: Int32Array, at: number, expected: number) => { value: unknown };
-};
 
 /** Wakes whoever waits on the signal at that offset of a payload. Call it after the commit. */
 export function notifySignal(words: Int32Array, byteOffset: number): void {
@@ -57,8 +54,8 @@ export class JsSleeper implements Sleeper {
       this.onWake();
     };
     const { value } = waitAsync(this.word, 0, expected);
-    if (typeof value === 'string') setImmediate(woken);
-    else void (value as Promise<unknown>).then(woken);
+    // Not `setImmediate`, which fake timers replace.
+    void (typeof value === 'string' ? scheduler.yield() : (value as Promise<unknown>)).then(woken);
   }
 
   unwatch(): void {}

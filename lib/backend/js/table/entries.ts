@@ -1,7 +1,7 @@
 import type { Key, Payload } from '../../table';
 import { blockSizeFor, sizeOfBlock } from '../memory/heap';
 import { wordsFor, type Memory } from '../memory/memory';
-import { now } from '../os/clock';
+import { now } from '../../clock';
 import type { Journal } from '../sync/journal';
 import { decodeKey, decodeValue, encode, type Value } from './encoding';
 import { Entry, Meta, NEVER, State, type ShardLayout } from './layout';

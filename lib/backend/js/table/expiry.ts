@@ -5,7 +5,7 @@
 // works out a fresh bound in `EarliestOfLap`. A bound that is too early only costs a lap, and the
 // stores are ordered so that a death leaves no other kind; so they skip the journal.
 import type { Memory } from '../memory/memory';
-import { now } from '../os/clock';
+import { now } from '../../clock';
 import type { Entries } from './entries';
 import { NEVER, State, type ShardLayout } from './layout';
 

@@ -6,7 +6,7 @@ import { Sighting } from '../../stamps';
 import { Policy, type Key, type TableShape } from '../../table';
 import { Heap, sizeOfBlock } from '../memory/heap';
 import { wordsFor, type Memory } from '../memory/memory';
-import { now } from '../os/clock';
+import { now } from '../../clock';
 import { Journal } from '../sync/journal';
 import type { Repairable } from '../sync/lock';
 import { Batch } from './batch';

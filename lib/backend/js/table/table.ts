@@ -10,7 +10,7 @@ import type {
   TableStats,
 } from '../../table';
 import { viewPayload } from '../memory/memory';
-import { now } from '../os/clock';
+import { now } from '../../clock';
 import type { JsSegment } from '../segment/segment';
 import { Lock } from '../sync/lock';
 import { checkedSum, Value } from './encoding';
