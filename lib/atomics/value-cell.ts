@@ -150,26 +150,17 @@ export class ValueCell {
 
   /** Reads the present value. It never waits for a writer. */
   read(): Snapshot {
-    let holdsLock = false;
-    try {
-      for (let races = 0; ; races++) {
-        if (races >= RACES_BEFORE_LOCKING) holdsLock ||= this.#lock.tryAcquire();
-        const { version } = this;
-        const copy = this.#copies[version % 2];
-        const tag = copy[Field.Tag];
-        const payload = load(copy);
-        // A write, though it adds nothing: on ARM, the reads above could drift past a mere load.
-        if (Atomics.add(this.#sequence, 0, 0) !== (version | 0)) continue;
-        if (payload !== undefined) return { version, tag, payload };
-        throw new ShmkitError(
-          'ERR_SHMKIT_CORRUPT',
-          `${this.#storage.label} is damaged. Close it everywhere and create it again.`,
-        );
-      }
-    } finally {
-      if (holdsLock) this.#lock.release();
-      else this.#lock.stopWaiting();
+    for (let races = 0; races < RACES_BEFORE_LOCKING; races++) {
+      const snapshot = this.#tryToRead();
+      if (snapshot !== undefined) return snapshot;
     }
+    return this.#lock.runUnlocked(() => {
+      for (;;) {
+        this.#lock.tryAcquire();
+        const snapshot = this.#tryToRead();
+        if (snapshot !== undefined) return snapshot;
+      }
+    });
   }
 
   /** Readies a payload for {@link ValueCell.write}, or throws `TOO_LARGE`. */
@@ -197,5 +188,20 @@ export class ValueCell {
     });
     if (next !== undefined) this.changed.notify();
     return next;
+  }
+
+  /** `undefined` if a write came in between. */
+  #tryToRead(): Snapshot | undefined {
+    const { version } = this;
+    const copy = this.#copies[version % 2];
+    const tag = copy[Field.Tag];
+    const payload = load(copy);
+    // A write, though it adds nothing: on ARM, the reads above could drift past a mere load.
+    if (Atomics.add(this.#sequence, 0, 0) !== (version | 0)) return undefined;
+    if (payload !== undefined) return { version, tag, payload };
+    throw new ShmkitError(
+      'ERR_SHMKIT_CORRUPT',
+      `${this.#storage.label} is damaged. Close it everywhere and create it again.`,
+    );
   }
 }

@@ -113,8 +113,15 @@ export interface Table {
     deadline: number,
     when: Condition,
   ): boolean | Refusal;
-  /** Writes a value if the present one has this tag and these stored bytes. The deadline stays. */
-  swap(key: Key, oldTag: number, old: Payload, tag: number, value: Payload): boolean | Refusal;
+  /** Writes if the present value has this tag and these bytes. With no `ttl`, the deadline stays. */
+  swap(
+    key: Key,
+    oldTag: number,
+    old: Payload,
+    tag: number,
+    value: Payload,
+    ttl?: number,
+  ): boolean | Refusal;
   /**
    * Adds to a number of tag 0, or creates it with `ttl`. `'overflow'` if the sum is not finite, or
    * if two safe integers give an unsafe one.

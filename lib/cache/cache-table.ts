@@ -1,3 +1,4 @@
+import type { ShmkitError } from '../backend/errors';
 import type { Stamps } from '../backend/stamps';
 import type {
   BucketTerms,
@@ -17,14 +18,16 @@ const PUT_FIELDS = 4;
 
 /**
  * A cache's table. Each write first calls off the load of its key, if there is one: that load has
- * then either stored its result already, or never will.
+ * then either stored its result already, or never will. A load may also begin while the write is
+ * under way. It cannot replace what was written, since it stores only over what it saw; and the
+ * write looks again before it returns, so that such a load does not fill a gap that it left.
  */
 export class CacheTable implements Table {
   readonly lastTag: Uint8Array;
   /** The table itself, for a load to store its result in. */
   readonly inner: Table;
   private readonly storage: SharedStorage;
-  /** Read plainly: only a load that began before the write was called has to be seen. */
+  /** Read plainly: a load that begins too late to be seen is newer than the write. */
   private readonly busy: Int32Array;
   private flights: FlightBoard | undefined;
 
@@ -60,7 +63,7 @@ export class CacheTable implements Table {
   }
 
   put(key: Key, tag: number, value: Payload, ttl: number, when: Condition): boolean | Refusal {
-    return this.writing(key).put(key, tag, value, ttl, when);
+    return this.written(key, this.writing(key).put(key, tag, value, ttl, when));
   }
 
   now(): number {
@@ -74,27 +77,34 @@ export class CacheTable implements Table {
     deadline: number,
     when: Condition,
   ): boolean | Refusal {
-    return this.writing(key).putUntil(key, tag, value, deadline, when);
+    return this.written(key, this.writing(key).putUntil(key, tag, value, deadline, when));
   }
 
-  swap(key: Key, oldTag: number, old: Payload, tag: number, value: Payload): boolean | Refusal {
-    return this.writing(key).swap(key, oldTag, old, tag, value);
+  swap(
+    key: Key,
+    oldTag: number,
+    old: Payload,
+    tag: number,
+    value: Payload,
+    ttl?: number,
+  ): boolean | Refusal {
+    return this.written(key, this.writing(key).swap(key, oldTag, old, tag, value, ttl));
   }
 
   increment(key: Key, by: number, ttl: number): number | Refusal {
-    return this.writing(key).increment(key, by, ttl);
+    return this.written(key, this.writing(key).increment(key, by, ttl));
   }
 
   spend(key: Key, cost: number, terms: BucketTerms): number | Refusal {
-    return this.writing(key).spend(key, cost, terms);
+    return this.written(key, this.writing(key).spend(key, cost, terms));
   }
 
   remove(key: Key): boolean {
-    return this.writing(key).remove(key);
+    return this.written(key, this.writing(key).remove(key));
   }
 
   take(key: Key): Payload | undefined {
-    return this.writing(key).take(key);
+    return this.written(key, this.writing(key).take(key));
   }
 
   ttl(key: Key): number | undefined {
@@ -107,8 +117,9 @@ export class CacheTable implements Table {
 
   apply(puts: readonly (Key | Payload)[], removes: readonly Key[]): true | Refusal {
     for (let at = 0; at < puts.length; at += PUT_FIELDS) this.writing(puts[at]);
-    for (const key of removes) this.writing(key);
-    return this.inner.apply(puts, removes);
+    const result = this.inner.apply(puts, removes);
+    for (let at = 0; at < puts.length; at += PUT_FIELDS) this.written(puts[at], result);
+    return result;
   }
 
   scan(cursor: number, withValues: boolean, out: (Key | Payload)[]): number {
@@ -126,6 +137,7 @@ export class CacheTable implements Table {
   clear(): void {
     if (this.busy[0] !== 0) this.board.supersedeAll();
     this.inner.clear();
+    if (this.busy[0] !== 0) this.afterWrite(() => this.board.supersedeAll());
   }
 
   size(): number {
@@ -148,5 +160,19 @@ export class CacheTable implements Table {
   writing(key: Key): Table {
     if (this.busy[0] !== 0) this.board.supersede(key);
     return this.inner;
+  }
+
+  private written<T>(key: Key, result: T): T {
+    if (this.busy[0] !== 0) this.afterWrite(() => this.board.supersede(key));
+    return result;
+  }
+
+  private afterWrite(supersede: () => void): void {
+    try {
+      supersede();
+    } catch (error) {
+      // The board's holder is paused. The write is done, so its caller must not hear that it failed.
+      if ((error as ShmkitError).code !== 'ERR_SHMKIT_TIMEOUT') throw error;
+    }
   }
 }

@@ -6,7 +6,7 @@ import type { ValueReader } from '../collections/value-reader';
 import { checkLimits, type Limits, type WaitOptions } from '../sync/wait-options';
 import type { ValueCodec } from '../values/codec';
 import type { CacheStore } from './cache-store';
-import type { LoadTask, Loader } from './flight';
+import type { LoadTask, Loader, Stored } from './flight';
 import { Flights } from './flights';
 
 /** Options of `fetch`. `timeout` and `signal` end this caller's wait, and nobody else's. */
@@ -86,15 +86,24 @@ export class Fetcher {
   #task(given: Key, loader: Loader<unknown>, settings: Settings, isRefresh: boolean): LoadTask {
     const key = pinned(given);
     const { ttl, stale } = settings;
+    /** The entry that a refresh is to replace. */
+    let old: Stored | undefined;
     return {
       key,
       loader,
-      find: () => (isRefresh && this.#isStale(key, settings) ? undefined : this.#flights.peek(key)),
+      find: () => {
+        const isStale = isRefresh && this.#isStale(key, settings);
+        old = this.#flights.peek(key);
+        return isStale ? undefined : old;
+      },
+      // A write that began before the flight could not call it off. So the table decides, under its
+      // lock. A value that is too large is refused there, and the callers get it all the same.
       keep: ({ tag, payload }) => {
         const life = ttl === NO_TTL ? NO_TTL : this.#expiry.jittered(ttl) + stale;
-        const when = isRefresh ? Condition.Always : Condition.IfAbsent;
-        // A value that is too large is refused here, and the callers get it all the same.
-        this.#flights.table.inner.put(key, tag, payload, life, when);
+        const table = this.#flights.table.inner;
+        if (old === undefined || !table.swap(key, old.tag, old.payload, tag, payload, life)) {
+          table.put(key, tag, payload, life, Condition.IfAbsent);
+        }
       },
     };
   }

@@ -87,8 +87,11 @@ export class FlightBoard {
     this.#slots = layout.slotsAt / 4;
   }
 
-  /** Follows the key's flight, or starts one if it has none with a live owner. */
-  enter(key: Key): Place {
+  /**
+   * Follows the key's flight, or starts one if it has none with a live owner. `onStart` gets the
+   * place of a new flight before others can see it, so a caller that is cut short can still leave.
+   */
+  enter(key: Key, onStart: (place: Place) => void): Place {
     const hash = quickHash(key);
     const sha = nodeCrypto().createHash('sha256').update(identify(key), 'utf16le').digest();
     const digest = Array.from({ length: DIGEST_WORDS }, (_, i) => sha.readInt32LE(4 * i));
@@ -106,7 +109,7 @@ export class FlightBoard {
       }
       const free =
         slots.find((at) => this.#ticket(at) === NONE) ?? slots.find((at) => this.#endIfDead(at));
-      return free === undefined ? this.#goUnlisted(hash) : this.#start(free, hash, digest);
+      return free === undefined ? this.#goUnlisted(hash) : this.#start(free, hash, digest, onStart);
     });
   }
 
@@ -207,7 +210,12 @@ export class FlightBoard {
     return undefined;
   }
 
-  #start(at: number, hash: number, digest: readonly number[]): Place {
+  #start(
+    at: number,
+    hash: number,
+    digest: readonly number[],
+    onStart: (place: Place) => void,
+  ): Place {
     const words = this.#words;
     const ticket = (words[Header.LastTicket] + 1) | 0 || 1;
     words[Header.LastTicket] = ticket;
@@ -215,10 +223,12 @@ export class FlightBoard {
     words[at + Slot.Owner] = this.#segment.participantId;
     words[at + Slot.Hash] = hash;
     words.set(digest, at + Slot.Digest);
+    const place: Place = { role: 'owner', at, ticket };
+    onStart(place);
     // Raised before, and lowered after: a death in between leaves it too high, which is only slower.
     Atomics.add(words, Header.Busy, 1);
     Atomics.store(words, at + Slot.Ticket, ticket);
-    return { role: 'owner', at, ticket };
+    return place;
   }
 
   #follow(at: number): Place {

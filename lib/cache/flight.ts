@@ -66,7 +66,7 @@ export class Flight {
     try {
       let followed: number | undefined;
       do {
-        const place = (this.#place = board.enter(this.#task.key));
+        const place = (this.#place = board.enter(this.#task.key, (own) => (this.#place = own)));
         // The flight before may have ended since the last look.
         if (this.#settleFrom(followed)) return;
         if (place.role !== 'follower') return await this.#load(place);

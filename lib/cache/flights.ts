@@ -1,3 +1,4 @@
+import { Afterwards } from '../backend/afterwards';
 import { ShmkitError } from '../backend/errors';
 import type { Key } from '../backend/table';
 import { show } from '../checks/arguments';
@@ -8,6 +9,12 @@ import type { CacheTable } from './cache-table';
 import { type LoadTask, Flight, type Stored } from './flight';
 import { identify } from './flight-board';
 
+const cutShort = () =>
+  new ShmkitError(
+    'ERR_SHMKIT_TIMEOUT',
+    'the call that began this load was ended by a vm timeout. Try again.',
+  );
+
 /** The flights of one object. */
 export class Flights {
   readonly #store: CacheStore;
@@ -15,6 +22,16 @@ export class Flights {
   /** Each key's newest flight. One that was superseded goes on for the callers that it has. */
   readonly #newest = new Map<string, Flight>();
   readonly #all = new Set<Flight>();
+  /** Those whose first, synchronous step has not returned. It includes the start of the loader. */
+  readonly #starting = new Map<Flight, Promise<unknown>>();
+  readonly #afterwards = new Afterwards(() => {
+    for (const [flight, result] of this.#starting) {
+      // Its caller never got this promise.
+      result.catch(() => undefined);
+      flight.abort(cutShort());
+    }
+    this.#starting.clear();
+  });
 
   constructor(store: CacheStore, codec: ValueCodec<unknown>) {
     const { storage } = store;
@@ -60,16 +77,19 @@ export class Flights {
     if (limits.timeout === 0) throw timedOut();
     const id = identify(task.key);
     const current = this.#newest.get(id);
-    if (current?.isJoinable) return current.join(limits, timedOut);
+    if (current?.isJoinable && !this.#starting.has(current)) return current.join(limits, timedOut);
 
     const flight: Flight = new Flight(board, this.#codec, task, () => {
       this.#all.delete(flight);
       if (this.#newest.get(id) === flight) this.#newest.delete(id);
     });
+    this.#afterwards.arm();
+    const result = flight.join(limits, timedOut);
+    this.#starting.set(flight, result);
     this.#all.add(flight);
     this.#newest.set(id, flight);
-    const result = flight.join(limits, timedOut);
     void flight.run();
+    this.#starting.delete(flight);
     return result;
   }
 }

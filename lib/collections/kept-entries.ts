@@ -5,28 +5,30 @@
 // away. So a working set that is too large settles on a part of itself, and does not churn.
 
 import type { Copier } from '../values/copier';
+import type { KeptForm } from '../values/keeper';
 
 /** The keys that a Map compares as a table does. Bytes it would compare by identity. */
 export type PlainKey = string | number | bigint;
 
 /** An entry of the table, as this thread last decoded it. */
-export class Kept {
+export interface Kept {
   /** The entry's sighting: see lib/backend/stamps.ts. `until` is {@link FOREVER} for Infinity. */
-  at = 0;
-  low = 0;
-  high = 0;
-  until = 0;
+  readonly at: number;
+  low: number;
+  readonly high: number;
+  until: number;
   /** Whether it has been read since the hand last passed, and since it was last decoded. */
-  used = false;
+  used: boolean;
   /** What every caller gets, unless each needs a copy. */
-  value: unknown = undefined;
-  copier: Copier | undefined = undefined;
-  bytes = 0;
+  readonly value: unknown;
+  readonly copier: Copier | undefined;
+  readonly key: PlainKey;
+  readonly bytes: number;
   /** Its index in the ring. */
-  place = 0;
-
-  constructor(readonly key: PlainKey) {}
+  place: number;
 }
+
+type Seen = Pick<Kept, 'at' | 'low' | 'high' | 'until'>;
 
 /** Stands for Infinity, which V8 would box. */
 export const FOREVER = -1;
@@ -61,6 +63,7 @@ export class KeptEntries {
   readonly #ring: Kept[] = [];
   #hand = 0;
   #bytes = 0;
+  #isChanging = false;
   /** The hashes of keys that were read lately. */
   #recent: Int32Array | undefined;
   #coin = 1;
@@ -80,7 +83,7 @@ export class KeptEntries {
     const cell = hash & (RECENT_KEYS - 1);
     if (recent[cell] === hash) {
       recent[cell] = 0;
-      return this.#bytes < this.#maxBytes * 0.9 || this.#offerVictim();
+      return this.#bytes < this.#maxBytes * 0.9 || this.#tryToMakeRoom();
     }
     // By chance, or two keys that are read in turn would keep each other out for good.
     this.#coin = (Math.imul(this.#coin, 1_664_525) + 1_013_904_223) | 0;
@@ -88,25 +91,27 @@ export class KeptEntries {
     return false;
   }
 
-  /** Makes an entry for a value of at most {@link roomFor} bytes, in place of any that the key has. */
-  add(key: PlainKey, valueBytes: number): Kept {
-    const old = this.byKey.get(key);
-    if (old !== undefined) this.drop(old);
-    const kept = new Kept(old?.key ?? detached(key));
-    kept.bytes = OVERHEAD_BYTES + keyBytes(key) + valueBytes;
-    while (this.#bytes + kept.bytes > this.#maxBytes) this.#offerVictim();
-    kept.place = this.#ring.push(kept) - 1;
-    this.#bytes += kept.bytes;
-    this.byKey.set(kept.key, kept);
-    return kept;
+  /** Keeps a value of at most {@link roomFor} bytes, in place of any that the key has. */
+  add(given: PlainKey, { at, low, high, until }: Seen, form: KeptForm): void {
+    this.#beginChange();
+    const old = this.byKey.get(given);
+    if (old !== undefined) this.#remove(old);
+    const key = old?.key ?? detached(given);
+    const bytes = OVERHEAD_BYTES + keyBytes(key) + form.bytes;
+    while (this.#bytes + bytes > this.#maxBytes) this.#offerVictim();
+    const { value, copier } = form;
+    const place = this.#ring.length;
+    const kept = { at, low, high, until, used: false, value, copier, key, bytes, place };
+    this.#ring.push(kept);
+    this.#bytes += bytes;
+    this.byKey.set(key, kept);
+    this.#isChanging = false;
   }
 
   /** Forgets an entry that is kept. */
   drop(kept: Kept): void {
-    const last = this.#ring.pop() as Kept;
-    if (last !== kept) this.#ring[(last.place = kept.place)] = last;
-    this.#bytes -= kept.bytes;
-    this.byKey.delete(kept.key);
+    if (this.#beginChange()) this.#remove(kept);
+    this.#isChanging = false;
   }
 
   clear(): void {
@@ -114,12 +119,33 @@ export class KeptEntries {
     this.#ring.length = this.#bytes = 0;
   }
 
+  /** Starts afresh, and returns false, if the last change was cut short, as by a `vm` timeout. */
+  #beginChange(): boolean {
+    const isWhole = !this.#isChanging;
+    this.#isChanging = true;
+    if (!isWhole) this.clear();
+    return isWhole;
+  }
+
+  #tryToMakeRoom(): boolean {
+    const hasRoom = !this.#beginChange() || this.#offerVictim();
+    this.#isChanging = false;
+    return hasRoom;
+  }
+
+  #remove(kept: Kept): void {
+    const last = this.#ring.pop() as Kept;
+    if (last !== kept) this.#ring[(last.place = kept.place)] = last;
+    this.#bytes -= kept.bytes;
+    this.byKey.delete(kept.key);
+  }
+
   /** Moves the hand past one entry, and returns whether that was dropped. */
   #offerVictim(): boolean {
     if (this.#hand >= this.#ring.length) this.#hand = 0;
     const kept = this.#ring[this.#hand++];
     const isVictim = !kept.used;
-    if (isVictim) this.drop(kept);
+    if (isVictim) this.#remove(kept);
     kept.used = false;
     return isVictim;
   }

@@ -139,13 +139,7 @@ export class ValueReader<V> {
     const form = isThere ? this.keeper.keep(tag, payload, entries.roomFor(key)) : undefined;
     if (form === undefined) return this.decode(tag, payload);
 
-    const kept = entries.add(key, form.bytes);
-    kept.at = at;
-    kept.low = low;
-    kept.high = high;
-    kept.until = until;
-    kept.value = form.value;
-    kept.copier = form.copier;
+    entries.add(key, { at, low, high, until }, form);
     return (form.copier === undefined ? form.value : form.copier.copy()) as V;
   }
 

@@ -10,6 +10,7 @@
 // so locks that shared one would hold each other up, and one each would take a watcher for each.
 
 import { clearTimeout, setTimeout } from 'node:timers';
+import { Afterwards } from '../backend/afterwards';
 import { ShmkitError } from '../backend/errors';
 import { Participant } from '../sharing/participant';
 import type { SharedStorage } from '../sharing/shared-storage';
@@ -31,13 +32,17 @@ const COURTESY_MS = 3 * LONGEST_PAUSE_MS;
 
 const pauseAfter = (waited: number): number => Math.min(waited * PAUSE_SHARE, LONGEST_PAUSE_MS);
 
-/** One object's way into a lock that a death frees. It is not reentrant. */
+/**
+ * One object's way into a lock that a death frees. It is not reentrant. A lock is used
+ * either with `runAsync` alone, or never with it.
+ */
 export class OwnerLock implements Queueing {
   readonly #storage: SharedStorage;
   readonly #holder: OwnerWord;
   readonly #turnstile: OwnerWord;
   /** The asynchronous waits, in order of arrival. */
   readonly #waiters = new Set<Waiter>();
+  readonly #afterwards = new Afterwards(() => this.#freeIfStranded());
   #holding = false;
   #inTurnstile = false;
   /** When this wait began, and since when it has seen the lock free; 0 for not. */
@@ -77,7 +82,9 @@ export class OwnerLock implements Queueing {
    * longer than the structure's `lockTimeout`.
    */
   run<T>(section: () => T, patience = Infinity): T {
-    if (!this.tryAcquire()) this.#block(Math.min(this.#storage.terms.lockTimeout, patience));
+    this.#afterwards.arm();
+    if (!this.tryAcquire() && !this.#retakeIfStranded())
+      this.#block(Math.min(this.#storage.terms.lockTimeout, patience));
     try {
       return section();
     } finally {
@@ -85,8 +92,22 @@ export class OwnerLock implements Queueing {
     }
   }
 
+  /** As `run`, for a section that calls {@link tryAcquire} if it finds that it needs the lock. */
+  runUnlocked<T>(section: () => T): T {
+    this.#afterwards.arm();
+    try {
+      return section();
+    } finally {
+      if (this.#holding) this.release();
+      this.stopWaiting();
+    }
+  }
+
   /** Runs `section`, which may await, under the lock. `limits` apply to the wait alone. */
   async runAsync<T>(section: () => Promise<T>, limits: Limits, timedOut: () => Error): Promise<T> {
+    // Off the caller's stack, where a `vm` timeout could end this between taking and using the lock.
+    await Promise.resolve();
+    this.#storage.assertOpen();
     const waiter = new Waiter(this, this, this.#attempt, limits, timedOut);
     this.#waiters.add(waiter);
     if (this.#waiters.size === 1) this.serve();
@@ -124,6 +145,18 @@ export class OwnerLock implements Queueing {
   // The hold keeps this thread from passing for dead, should its object be closed meanwhile.
   readonly #attempt = (): Participant | undefined | typeof PENDING =>
     this.tryAcquire() ? Participant.retain(this.#storage.segment.id) : PENDING;
+
+  /** No section of this thread is running, so a word that names it was left by one that was cut short. */
+  #freeIfStranded(): void {
+    this.#holding = this.#inTurnstile = false;
+    if (this.#holder.isOurs) this.#holder.release();
+    if (this.#turnstile.isOurs) this.#turnstile.release();
+  }
+
+  #retakeIfStranded(): boolean {
+    this.#freeIfStranded();
+    return this.tryAcquire();
+  }
 
   #takeInTurn(): boolean {
     const time = now();

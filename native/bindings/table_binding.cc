@@ -6,6 +6,7 @@
 #include <cmath>
 #include <limits>
 #include <memory>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -164,11 +165,14 @@ napi_value Set(const Call& call) {
   return Report(call, table.Put(key, value, table::kNever, table::Condition::kAlways));
 }
 
+// (table, key, old tag, old payload, tag, payload, ttl or a negative number)
 napi_value Swap(const Call& call) {
   Environment& environment = call.environment();
   const Value expected = ToValue(call.env(), call[2], call[3], environment.expected);
   const Value value = ToValue(call.env(), call[4], call[5], environment.value);
-  const Outcome outcome = TableOf(call).Swap(KeyOf(call), expected, value);
+  std::optional<Deadline> deadline;
+  if (call.Number(6) >= 0) deadline = ToDeadline(call.env(), call[6]);
+  const Outcome outcome = TableOf(call).Swap(KeyOf(call), expected, value, deadline);
   environment.expected.Shrink();
   return Report(call, outcome);
 }
@@ -349,7 +353,7 @@ void ExportTables(Exports& exports) {
   exports.Add<Now, 0>("tableNow");
   exports.Add<Put<ToFixedDeadline>, 6>("tablePutUntil");
   exports.Add<Set, 3>("tableSet");
-  exports.Add<Swap, 6>("tableSwap");
+  exports.Add<Swap, 7>("tableSwap");
   exports.Add<Increment, 4>("tableIncrement");
   exports.Add<Spend, 6>("tableSpend");
   exports.Add<Remove, 2>("tableRemove");

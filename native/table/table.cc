@@ -133,10 +133,11 @@ Outcome Table::Put(const HashedKey& key, const Value& value, Deadline deadline,
   });
 }
 
-Outcome Table::Swap(const Datum& key, const Value& expected, const Value& value) {
+Outcome Table::Swap(const Datum& key, const Value& expected, const Value& value,
+                    std::optional<Deadline> deadline) {
   return Write(Hash(key), value, kNever, [&](Shard& shard, uint32_t entry, Record& record) {
     if (entry == 0 || !shard.entries().HasValue(entry, expected)) return Outcome::kDeclined;
-    record.deadline = shard.entries().At(entry).deadline;
+    record.deadline = deadline.value_or(shard.entries().At(entry).deadline);
     return Outcome::kDone;
   });
 }

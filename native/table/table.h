@@ -74,8 +74,9 @@ class Table {
   Outcome Put(const Record& record, Condition condition) {
     return Put(Prepare(record.key), record.value, record.deadline, condition);
   }
-  // Writes if the present value is `expected`. The deadline stays.
-  Outcome Swap(const Datum& key, const Value& expected, const Value& value);
+  // Writes if the present value is `expected`. The deadline stays, unless one is given.
+  Outcome Swap(const Datum& key, const Value& expected, const Value& value,
+               std::optional<Deadline> deadline = {});
   // Adds to a number of tag zero, or creates it with `deadline`.
   Outcome Increment(const Datum& key, double amount, Deadline deadline, double& sum);
   // Takes `cost` tokens from the key's bucket if it holds as many; `held` is what it held before.

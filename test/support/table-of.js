@@ -1,7 +1,6 @@
 // Reaches the table under a map or cache.
 
 function tableOf(structure) {
-  // The package is bundled, so the `READER` that a test could import is another symbol.
   for (let owner = structure; ; owner = Object.getPrototypeOf(owner)) {
     const reader = Object.getOwnPropertySymbols(owner).find((key) => key.description === 'reader');
     if (reader) return structure[reader]().store.table;

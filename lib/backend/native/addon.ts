@@ -184,6 +184,8 @@ export interface Addon extends BitKernels, ElementFunctions {
     old: Payload,
     tag: number,
     value: Payload,
+    /** Negative to keep the deadline. */
+    ttl: number,
   ): boolean | Refusal;
   tableIncrement(table: Resource, key: Key, by: number, ttl: number): number | Refusal;
   tableSpend(

@@ -79,8 +79,15 @@ export class NativeTable implements Table {
     return this.addon.tablePutUntil(this.id, key, tag, value, deadline, when);
   }
 
-  swap(key: Key, oldTag: number, old: Payload, tag: number, value: Payload): boolean | Refusal {
-    return this.addon.tableSwap(this.id, key, oldTag, old, tag, value);
+  swap(
+    key: Key,
+    oldTag: number,
+    old: Payload,
+    tag: number,
+    value: Payload,
+    ttl = -1,
+  ): boolean | Refusal {
+    return this.addon.tableSwap(this.id, key, oldTag, old, tag, value, ttl);
   }
 
   increment(key: Key, by: number, ttl: number): number | Refusal {

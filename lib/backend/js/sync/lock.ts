@@ -6,15 +6,16 @@
 //
 // Atomics are sequentially consistent, so taking and releasing the word order the plain accesses
 // between them. A dead holder's last stores are ordered by the end of its thread.
+import { Afterwards } from '../../afterwards';
+import { now } from '../../clock';
 import { ShmkitError } from '../../errors';
 import { PADDING_BYTES } from '../../segment';
-import { now } from '../../clock';
 import { hasExited, NOBODY, ownId } from '../os/liveness';
 
 /** The words that a lock takes. */
 export const LOCK_WORDS = PADDING_BYTES / 4;
 
-/** The holder threw and had no stack left to repair with. No thread has this id. */
+/** The holder was cut short, or threw and had no stack left to repair with. No thread has this id. */
 const ABANDONED = -(2 ** 31);
 
 /** The word after the lock word. It is only a hint: a lost wake-up costs one nap. */
@@ -42,6 +43,12 @@ interface RecoveryCounter {
 /** Mutual exclusion over `guarded`, between the threads of a process. It is not reentrant. */
 export class Lock<Guarded extends Repairable> {
   private readonly participantId = ownId();
+  /** Other threads would wait for good if a section were cut short and this one never came back. */
+  private readonly afterwards = new Afterwards(() => {
+    if (this.words[this.at] !== this.participantId) return;
+    Atomics.store(this.words, this.at, ABANDONED);
+    this.wake();
+  });
 
   constructor(
     private readonly words: Int32Array,
@@ -54,6 +61,7 @@ export class Lock<Guarded extends Repairable> {
   /** Runs a critical section, which must call no user code. If it throws, the state is repaired. */
   run<T>(section: (guarded: Guarded) => T): T {
     const { words, at, participantId } = this;
+    this.afterwards.arm();
     const previous =
       Atomics.compareExchange(words, at, NOBODY, participantId) === NOBODY
         ? NOBODY

@@ -1,3 +1,4 @@
+import { now } from '../../clock';
 import { Sighting, type Stamps } from '../../stamps';
 import { Condition, NO_TTL, Policy } from '../../table';
 import type {
@@ -10,7 +11,6 @@ import type {
   TableStats,
 } from '../../table';
 import { viewPayload } from '../memory/memory';
-import { now } from '../../clock';
 import type { JsSegment } from '../segment/segment';
 import { Lock } from '../sync/lock';
 import { checkedSum, Value } from './encoding';
@@ -112,7 +112,14 @@ export class JsTable implements Table {
     });
   }
 
-  swap(key: Key, oldTag: number, old: Payload, tag: number, payload: Payload): boolean | Refusal {
+  swap(
+    key: Key,
+    oldTag: number,
+    old: Payload,
+    tag: number,
+    payload: Payload,
+    ttl?: number,
+  ): boolean | Refusal {
     const expected = new Value(oldTag, old);
     const value = new Value(tag, payload);
     if (!this.loadForWrite(key, value)) return 'too-large';
@@ -121,7 +128,8 @@ export class JsTable implements Table {
       const entry = shard.claim(this.probe);
       if (entry === 0 || entries.tag(entry) !== oldTag) return false;
       if (!expected.equals(entries.value(entry))) return false;
-      return shard.write(this.probe, entry, value, entries.deadline(entry)) || 'full';
+      const deadline = ttl === undefined ? entries.deadline(entry) : deadlineAfter(ttl);
+      return shard.write(this.probe, entry, value, deadline) || 'full';
     });
   }
 
