@@ -2,6 +2,7 @@ import { onAbort, onTimeout } from '../sync/alarms';
 import type { Limits } from '../sync/wait-options';
 
 interface Caller {
+  leave(): boolean;
   resolve(value: unknown): void;
   reject(error: unknown): void;
 }
@@ -22,27 +23,34 @@ export class Callers {
 
   add({ timeout, signal }: Limits, timedOut: () => Error): Promise<unknown> {
     return new Promise((resolve, reject) => {
+      const stops: (() => void)[] = [];
+      const leave = (): boolean => {
+        for (const stop of stops.splice(0)) stop();
+        return this.#waiting.delete(caller);
+      };
+      const caller: Caller = {
+        leave,
+        resolve: (value) => leave() && resolve(value),
+        reject: (error) => leave() && reject(error),
+      };
       const giveUp = (error: unknown): void => {
         caller.reject(error);
         this.#onGiveUp(error);
       };
-      const stopListening = signal && onAbort(signal, () => giveUp(signal.reason));
-      const stopTimer =
-        timeout === Infinity ? undefined : onTimeout(timeout, () => giveUp(timedOut()));
-      const leaveBy = (settle: (outcome: unknown) => void) => (outcome: unknown) => {
-        if (!this.#waiting.delete(caller)) return;
-        stopListening?.();
-        stopTimer?.();
-        settle(outcome);
-      };
-      const caller: Caller = { resolve: leaveBy(resolve), reject: leaveBy(reject) };
       this.#waiting.add(caller);
+      if (signal !== undefined) stops.push(onAbort(signal, () => giveUp(signal.reason)));
+      if (timeout !== Infinity) stops.push(onTimeout(timeout, () => giveUp(timedOut())));
     });
   }
 
   /** Gives each caller a value of its own. If `make` throws, the rest are still waiting. */
   resolve(make: () => unknown): void {
     for (const caller of this.#waiting) caller.resolve(make());
+  }
+
+  /** Leaves every promise unsettled. */
+  forget(): void {
+    for (const caller of this.#waiting) caller.leave();
   }
 
   reject(error: unknown): void {

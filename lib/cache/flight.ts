@@ -89,6 +89,12 @@ export class Flight {
     this.#controller.abort(reason);
   }
 
+  /** As `abort`, after a start that was cut short. Its caller never got a promise to hear from. */
+  abandon(): void {
+    this.#callers.forget();
+    this.abort(new Error('the call that began this load was cut short'));
+  }
+
   /** Gives the callers an outcome that is there already, or throws it. False if there is none. */
   #settleFrom(followed: number | undefined): boolean {
     const notice = followed === undefined ? undefined : this.#board.notices.read(followed);

@@ -9,12 +9,6 @@ import type { CacheTable } from './cache-table';
 import { type LoadTask, Flight, type Stored } from './flight';
 import { identify } from './flight-board';
 
-const cutShort = () =>
-  new ShmkitError(
-    'ERR_SHMKIT_TIMEOUT',
-    'the call that began this load was ended by a vm timeout. Try again.',
-  );
-
 /** The flights of one object. */
 export class Flights {
   readonly #store: CacheStore;
@@ -23,13 +17,9 @@ export class Flights {
   readonly #newest = new Map<string, Flight>();
   readonly #all = new Set<Flight>();
   /** Those whose first, synchronous step has not returned. It includes the start of the loader. */
-  readonly #starting = new Map<Flight, Promise<unknown>>();
+  readonly #starting = new Set<Flight>();
   readonly #afterwards = new Afterwards(() => {
-    for (const [flight, result] of this.#starting) {
-      // Its caller never got this promise.
-      result.catch(() => undefined);
-      flight.abort(cutShort());
-    }
+    for (const flight of this.#starting) flight.abandon();
     this.#starting.clear();
   });
 
@@ -84,8 +74,8 @@ export class Flights {
       if (this.#newest.get(id) === flight) this.#newest.delete(id);
     });
     this.#afterwards.arm();
+    this.#starting.add(flight);
     const result = flight.join(limits, timedOut);
-    this.#starting.set(flight, result);
     this.#all.add(flight);
     this.#newest.set(id, flight);
     void flight.run();

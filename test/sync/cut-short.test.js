@@ -31,7 +31,7 @@ const CALLS = [
         return 1;
       };
       return cache
-        .fetch('k', load, { timeout: 5000 })
+        .fetch('k', load, endless ? {} : { timeout: 5000 })
         .catch((error) => endless || Promise.reject(error));
     },
   ],
