@@ -40,6 +40,7 @@
         "native/ordered/layout.cc",
         "native/ordered/tree.cc",
         "native/os/directory.cc",
+        "native/os/host_linux.cc",
         "native/os/mapping.cc",
         "native/os/random.cc",
         "native/os/segment_file.cc",

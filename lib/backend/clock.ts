@@ -29,8 +29,15 @@ function findClock(): Hrtime {
 
 const hrtime = findClock();
 
+let offset = 0;
+
+/** Takes a time namespace's lead off the clock, so that all processes of the host read the same. */
+export function setClockOffset(ms: number): void {
+  offset = ms;
+}
+
 /** Milliseconds on the monotonic clock. Unlike `performance.now`, all threads share its origin. */
 export function now(): number {
   const time = hrtime();
-  return time[0] * 1e3 + time[1] / 1e6;
+  return time[0] * 1e3 + time[1] / 1e6 - offset;
 }

@@ -6,6 +6,7 @@
 #include <unordered_set>
 #include <utility>
 
+#include "os/clock.h"
 #include "segment/named.h"
 
 namespace shmkit::bindings {
@@ -136,6 +137,25 @@ napi_value Payload(const Call& call) {
   return buffer;
 }
 
+// (byteLength): how long a buffer must be for segmentExpose.
+napi_value RoomToExpose(const Call& call) {
+  return call.Return(static_cast<double>(os::Overlay::RoomFor(call.Integer(0, kMaxPayloadBytes))));
+}
+
+// (segment, view, byteOffset, byteLength)
+napi_value Expose(const Call& call) {
+  auto& resource = call.Resource<SegmentResource>(0);
+  const uint64_t offset = call.Integer(2, resource.segment().payload().size());
+  const uint64_t bytes = call.Integer(3, resource.segment().payload().size() - offset);
+  const Napi::Object view(call.env(), call[1]);
+  return call.Return(static_cast<double>(resource.Expose(view, offset, bytes)));
+}
+
+// (): in milliseconds.
+napi_value ClockOffset(const Call& call) {
+  return call.Return(static_cast<double>(os::kClockOffsetMicros) / 1000);
+}
+
 // (): false where the runtime refuses buffers over memory that is not its own, as Electron does.
 napi_value CanViewMappings(const Call& call) {
   static uint64_t probe = 0;
@@ -181,6 +201,18 @@ SegmentResource::~SegmentResource() {
   if (segment_->mapping()) open_files.segments.erase(segment_.get());
 }
 
+size_t SegmentResource::Expose(Napi::Object view, uint64_t offset, uint64_t bytes) {
+  const Region room = SharedMemoryOf(view.Env(), view);
+  if (segment_->file() == nullptr) ThrowWrongType("a named segment");
+  if (bytes == 0 || room.size() < os::Overlay::RoomFor(bytes)) {
+    throw Failure(Code::kRange, "expected at least one byte, and a buffer with room for them");
+  }
+  const uint64_t start = segment_->memory().size() - segment_->payload().size() + offset;
+  exposures_.push_back(
+      {Napi::Persistent(view), segment_->file()->MapOver(room.base(), start, bytes)});
+  return static_cast<size_t>(exposures_.back().overlay->data() - room.base());
+}
+
 void ExportSegments(Exports& exports) {
   LeaveAtQuickExit();
   exports.Add<Bytes, 2>("segmentBytes");
@@ -190,6 +222,9 @@ void ExportSegments(Exports& exports) {
   exports.Add<ProbeFile, 2>("segmentProbeFile");
   exports.Add<RemoveFile, 3>("segmentRemoveFile");
   exports.Add<Payload, 3>("segmentPayload");
+  exports.Add<RoomToExpose, 1>("segmentRoomToExpose");
+  exports.Add<Expose, 4>("segmentExpose");
+  exports.Add<ClockOffset, 0>("clockOffset");
   exports.Add<Recoveries, 1>("segmentRecoveries");
   exports.Add<CountRecovery, 1>("segmentCountRecovery");
   exports.Add<CopyHashKey, 2>("segmentCopyHashKey");

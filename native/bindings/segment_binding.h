@@ -3,6 +3,7 @@
 #include <napi.h>
 
 #include <memory>
+#include <vector>
 
 #include "bindings/call.h"
 #include "bindings/environment.h"
@@ -21,9 +22,19 @@ class SegmentResource : public Resource {
 
   Segment& segment() const { return *segment_; }
 
+  // Maps a part of a named segment's payload into `view`, a Uint8Array over a SharedArrayBuffer,
+  // until the segment is closed. Returns where in `view` that part starts.
+  size_t Expose(Napi::Object view, uint64_t offset, uint64_t bytes);
+
  private:
+  struct Exposure {
+    Napi::ObjectReference view;  // Declared first, so that it goes last.
+    std::unique_ptr<os::Overlay> overlay;
+  };
+
   Napi::ObjectReference view_;  // Declared first, so that it goes last.
   std::unique_ptr<Segment> segment_;
+  std::vector<Exposure> exposures_;
 };
 
 void ExportSegments(Exports& exports);

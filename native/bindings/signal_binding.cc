@@ -15,7 +15,7 @@ namespace shmkit::bindings {
 // Carries a Watcher's reports to the event loop, and does not keep that alive.
 class WakeChannel {
  public:
-  WakeChannel(napi_env env, napi_value listener) {
+  WakeChannel(napi_env env, napi_value listener, Watcher::Reach reach) : reach_(reach) {
     Check(env,
           napi_create_threadsafe_function(env, listener, nullptr, Napi::String::New(env, "shmkit"),
                                           0, 1, nullptr, nullptr, nullptr, Deliver, &function_));
@@ -28,7 +28,7 @@ class WakeChannel {
 
   void Watch(uint32_t id, const uint32_t& word, uint32_t expected) {
     if (stopped_) return;
-    if (!watcher_) watcher_.emplace([this](uint32_t changed) { Send(changed); });
+    if (!watcher_) watcher_.emplace([this](uint32_t changed) { Send(changed); }, reach_);
     watcher_->Watch(id, word, expected);
   }
 
@@ -55,6 +55,7 @@ class WakeChannel {
     napi_call_function(env, listener, listener, 1, &id, nullptr);
   }
 
+  Watcher::Reach reach_;
   napi_threadsafe_function function_ = nullptr;
   std::optional<Watcher> watcher_;
   bool stopped_ = false;
@@ -89,11 +90,12 @@ uint64_t MicrosOf(const Call& call) {
   return std::min(ToMicros(call.env(), call[2]), kLongestCallMicros);
 }
 
-// (onWake)
+// (onWake, manyWords)
 napi_value Listen(const Call& call) {
   if (!Napi::Value(call.env(), call[0]).IsFunction()) ThrowWrongType("a function");
   auto& channel = call.environment().wake_channel;
-  if (!channel) channel = std::make_shared<WakeChannel>(call.env(), call[0]);
+  const auto reach = call.Boolean(1) ? Watcher::Reach::kManyWords : Watcher::Reach::kOneWord;
+  if (!channel) channel = std::make_shared<WakeChannel>(call.env(), call[0], reach);
   return nullptr;
 }
 
@@ -146,7 +148,7 @@ napi_value Unwatch(const Call& call) {
 }  // namespace
 
 void ExportSignals(Exports& exports) {
-  exports.Add<Listen, 1>("signalListen");
+  exports.Add<Listen, 2>("signalListen");
   exports.Add<Open, 2>("signalOpen");
   exports.Add<WakeAll, 1>("signalWakeAll");
   exports.Add<Spin, 3>("signalSpin");

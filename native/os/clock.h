@@ -3,14 +3,20 @@
 #include <cstdint>
 #include <ctime>
 
+#include "os/host.h"
 #include "os/platform.h"
 
 namespace shmkit::os {
 
+// Read once, so that the clock stays continuous in a process that is checkpointed and restored.
+inline const int64_t kClockOffsetMicros = ReadClockOffsetMicros();
+
+// As the host reads it, whatever this process's time namespace.
 inline uint64_t ReadClock(clockid_t clock) {
   timespec now{};
   clock_gettime(clock, &now);
-  return static_cast<uint64_t>(now.tv_sec) * 1'000'000 + static_cast<uint64_t>(now.tv_nsec) / 1000;
+  return static_cast<uint64_t>(now.tv_sec) * 1'000'000 + static_cast<uint64_t>(now.tv_nsec) / 1000 -
+         static_cast<uint64_t>(kClockOffsetMicros);
 }
 
 // Microseconds on a clock that every process shares and nobody can step.

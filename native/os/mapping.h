@@ -27,4 +27,26 @@ class Mapping {
   size_t size_;
 };
 
+// The pages that hold a part of a file, mapped over memory that somebody else has allocated. That
+// memory must outlive this object, which leaves private zeros in it.
+class Overlay {
+ public:
+  // How much memory is needed for `bytes` of a file, however the two are aligned.
+  static size_t RoomFor(size_t bytes);
+
+  // `room` is RoomFor(bytes) long.
+  Overlay(uint8_t* room, int fd, uint64_t offset, size_t bytes, const std::string& path);
+  Overlay(const Overlay&) = delete;
+  Overlay& operator=(const Overlay&) = delete;
+  ~Overlay();
+
+  // Where the byte at `offset` is.
+  uint8_t* data() const { return data_; }
+
+ private:
+  uint8_t* pages_;
+  size_t size_;
+  uint8_t* data_;
+};
+
 }  // namespace shmkit::os

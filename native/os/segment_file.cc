@@ -1,11 +1,14 @@
 #include "os/segment_file.h"
 
 #include <fcntl.h>
+#include <pthread.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <cerrno>
+#include <mutex>
+#include <unordered_set>
 #include <vector>
 
 #include "failure.h"
@@ -75,7 +78,41 @@ int Allocate(int fd, off_t offset, size_t bytes) {
   return WriteZeros(fd, offset, bytes);
 }
 
+struct OpenFiles {
+  std::mutex mutex;
+  std::unordered_set<SegmentFile*> files;
+};
+
+// Never destroyed: other threads may close files while the process exits.
+OpenFiles& Opened() {
+  static auto* const opened = new OpenFiles;
+  return *opened;
+}
+
 }  // namespace
+
+SegmentFile::SegmentFile(std::string path, Descriptor fd)
+    : path_(std::move(path)), fd_(std::move(fd)), opener_(getpid()) {
+  OpenFiles& opened = Opened();
+  [[maybe_unused]] static const int once = pthread_atfork(
+      [] { Opened().mutex.lock(); }, [] { Opened().mutex.unlock(); }, CloseAllInChild);
+  const std::lock_guard lock(opened.mutex);
+  opened.files.insert(this);
+}
+
+SegmentFile::~SegmentFile() {
+  const std::lock_guard lock(Opened().mutex);
+  Opened().files.erase(this);
+}
+
+// A child that kept its descriptors would keep the claims of a parent that has died.
+void SegmentFile::CloseAllInChild() {
+  for (SegmentFile* file : Opened().files) file->fd_ = Descriptor(-1);
+  Opened().mutex.unlock();
+}
+
+// A raw clone runs no fork handler, and a child in a new PID namespace may have its parent's id.
+bool SegmentFile::IsInherited() const noexcept { return fd_.get() < 0 || getpid() != opener_; }
 
 std::shared_ptr<SegmentFile> SegmentFile::Open(const Directory& directory, const std::string& name,
                                                bool create) {
@@ -129,11 +166,25 @@ bool SegmentFile::IsLinked() const noexcept {
 
 bool SegmentFile::Unlink() noexcept { return !IsLinked() || unlink(path_.c_str()) == 0; }
 
+void SegmentFile::Discard() noexcept {
+#ifndef SHMKIT_PORTABLE
+  // Not ftruncate, after which a thread of a process that is exiting would get SIGBUS.
+  struct stat status {};
+  if (fstat(fd_.get(), &status) != 0) return;
+  fallocate(fd_.get(), FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, 0,
+            status.st_size + status.st_blksize);
+#endif
+}
+
+void SegmentFile::ReadStart(void* out, size_t bytes) const {
+  if (pread(fd_.get(), out, bytes, 0) < 0) ThrowSystemFailure(errno, "read", path_);
+}
+
 uint64_t SegmentFile::Size() const { return static_cast<uint64_t>(Examine(fd_, path_).st_size); }
 
 uint64_t SegmentFile::ReadFirstWord() const {
   uint64_t word = 0;
-  if (pread(fd_.get(), &word, sizeof word, 0) < 0) ThrowSystemFailure(errno, "read", path_);
+  ReadStart(&word, sizeof word);
   return word;
 }
 
@@ -153,6 +204,10 @@ bool SegmentFile::Reserve(uint64_t bytes) {
 
 std::shared_ptr<Mapping> SegmentFile::Map() const {
   return std::make_shared<Mapping>(fd_.get(), Size(), path_);
+}
+
+std::unique_ptr<Overlay> SegmentFile::MapOver(uint8_t* room, uint64_t offset, size_t bytes) const {
+  return std::make_unique<Overlay>(room, fd_.get(), offset, bytes, path_);
 }
 
 }  // namespace shmkit::os

@@ -18,7 +18,10 @@ namespace shmkit::os {
 // loses them all when it closes any descriptor of the file, and would be taken for dead.
 class SegmentFile {
  public:
-  SegmentFile(std::string path, Descriptor fd) : path_(std::move(path)), fd_(std::move(fd)) {}
+  SegmentFile(std::string path, Descriptor fd);
+  SegmentFile(const SegmentFile&) = delete;
+  SegmentFile& operator=(const SegmentFile&) = delete;
+  ~SegmentFile();
 
   // Null if it is missing and `create` is false. Throws PERMISSION unless it is a plain file
   // that only this user can reach.
@@ -26,6 +29,9 @@ class SegmentFile {
                                            bool create);
 
   const std::string& path() const { return path_; }
+
+  // Whether this is a forked child of the process that opened it. The claims are the parent's.
+  bool IsInherited() const noexcept;
 
   // False if another opener, in this process or any other, holds that claim.
   bool TryClaim(uint32_t number);
@@ -38,16 +44,25 @@ class SegmentFile {
   // Returns whether the file is out of the way.
   bool Unlink() noexcept;
 
+  // Frees the pages now, where the system can, and not when the last descriptor is closed.
+  void Discard() noexcept;
+
   uint64_t Size() const;
+  // Leaves alone the part of `out` that is past the end of the file.
+  void ReadStart(void* out, size_t bytes) const;
   // The first eight bytes, with zeros for those that are missing.
   uint64_t ReadFirstWord() const;
   // Allocates every page now, as a missing one would raise SIGBUS later. False if there is no room.
   bool Reserve(uint64_t bytes);
   std::shared_ptr<Mapping> Map() const;
+  std::unique_ptr<Overlay> MapOver(uint8_t* room, uint64_t offset, size_t bytes) const;
 
  private:
+  static void CloseAllInChild();
+
   std::string path_;
   Descriptor fd_;
+  int64_t opener_;  // A process id.
 };
 
 }  // namespace shmkit::os

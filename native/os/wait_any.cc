@@ -45,7 +45,8 @@ bool WaitWhileAllEqual(const std::vector<Expectation>& expectations, uint64_t mi
     const auto address = reinterpret_cast<uintptr_t>(expectations[i].word);
     waiters[i] = {expectations[i].value, address, kFutex32, 0};
   }
-  const uint64_t end = NowMicros() + micros;
+  // The kernel takes a deadline on the clock of this process's time namespace.
+  const uint64_t end = NowMicros() + static_cast<uint64_t>(kClockOffsetMicros) + micros;
   const KernelTime deadline{end / 1'000'000, end % 1'000'000 * 1000};
   if (syscall(kFutexWaitv, waiters.data(), count, 0, &deadline, CLOCK_MONOTONIC) >= 0) return true;
   return errno == EAGAIN || errno == ETIMEDOUT || errno == EINTR || errno == EFAULT;

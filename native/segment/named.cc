@@ -1,13 +1,16 @@
 #include "segment/named.h"
 
+#include <algorithm>
 #include <cerrno>
 #include <mutex>
 #include <set>
 #include <string_view>
+#include <vector>
 
 #include "os/backoff.h"
 #include "os/clock.h"
 #include "os/directory.h"
+#include "os/host.h"
 #include "os/system_failure.h"
 #include "os/wait.h"
 
@@ -16,6 +19,9 @@ namespace {
 
 constexpr uint32_t kGate = kMaxParticipants;
 constexpr std::string_view kSuffix = ".shmkit";
+
+// The wait at a gate for work that can be left to a later sweep: its holder may be paused.
+constexpr uint64_t kPatienceMicros = 1'000'000;
 
 // Holds a file's gate for a scope, if it came free in time.
 class Gate {
@@ -54,15 +60,24 @@ bool HasSuffix(std::string_view name) {
   return name.size() > kSuffix.size() && name.substr(name.size() - kSuffix.size()) == kSuffix;
 }
 
-// Removes the files whose users were all killed.
-void SweepLeftovers(const os::Directory& directory) {
+// For a file that is not in use, with its gate held. Whoever waits at that gate has the file open,
+// and would keep its pages. They go first, so that whoever finds the name free finds the room too.
+bool Remove(os::SegmentFile& file) noexcept {
+  file.Discard();
+  return file.Unlink();
+}
+
+// Removes the files whose users were all killed, and waits for others who are doing so.
+void SweepLeftovers(const os::Directory& directory, uint64_t patience_micros) {
+  const uint64_t end = os::NowMicros() + patience_micros;
   for (const std::string& name : directory.List()) {
     if (!HasSuffix(name)) continue;
     try {
       const auto file = os::SegmentFile::Open(directory, name, false);
       if (!file || IsInUse(*file)) continue;
-      const Gate gate(*file, 0);
-      if (gate.held() && !IsInUse(*file) && LooksLikeSegment(*file)) file->Unlink();
+      // An empty file frees nothing, and its creator may be sweeping too, or be this thread.
+      const Gate gate(*file, file->Size() == 0 ? 0 : end - std::min(end, os::NowMicros()));
+      if (gate.held() && !IsInUse(*file) && LooksLikeSegment(*file)) Remove(*file);
     } catch (const Failure&) {
       continue;  // Not ours to remove. Whoever opens that name is told why.
     }
@@ -99,20 +114,38 @@ void CheckName(const Segment& segment, const std::string& name) {
                                      "file system ignores case, use names that differ in more.");
 }
 
+constexpr const char* kMakeRoom =
+    ". Lower maxBytes, raise the limit (docker run --shm-size), or set SHMKIT_DIR.";
+
+// Why `bytes` will not fit, if that is known. Asking first refuses at once, never fills the file
+// system under its other users, and does not call the OOM killer.
+std::optional<std::string> FindShortage(const os::Directory& directory, uint64_t bytes) {
+  const uint64_t free = directory.FreeBytes().value_or(bytes);
+  if (free < bytes) return directory.path() + " has " + DescribeBytes(free) + " free" + kMakeRoom;
+  // Reading the limits would take longer than creating a small structure.
+  constexpr uint64_t kSmallBytes = uint64_t{1} << 20;
+  if (bytes < kSmallBytes) return std::nullopt;
+  const uint64_t allowance = os::MemoryAllowance(directory.fd()).value_or(bytes);
+  if (allowance >= bytes) return std::nullopt;
+  return "the memory limit of this process's cgroup leaves " + DescribeBytes(allowance) +
+         ". Lower maxBytes, or raise the limit (docker run --memory).";
+}
+
 void Create(const os::Directory& directory, os::SegmentFile& file, const std::string& name,
             const Blueprint& blueprint) {
   const uint64_t bytes = SegmentBytes(blueprint);
-  // Asking first refuses at once, and never fills the file system under its other users.
-  const auto free_bytes = [&] { return directory.FreeBytes().value_or(bytes); };
-  if (IsFirstCreationIn(directory) || free_bytes() < bytes) SweepLeftovers(directory);
-  const uint64_t free = free_bytes();
-  if (free < bytes || !file.Reserve(bytes)) {
-    const std::string why = free < bytes ? " has " + DescribeBytes(free) + " free"
-                                         : " ran out of room, or reached a quota or a ulimit";
-    throw Failure(Code::kNoSpace, "cannot reserve " + DescribeBytes(bytes) + " for \"" + name +
-                                      "\": " + directory.path() + why +
-                                      ". Lower maxBytes, raise the limit (docker run --shm-size), "
-                                      "or set SHMKIT_DIR.");
+  if (IsFirstCreationIn(directory)) SweepLeftovers(directory, 0);
+  auto shortage = FindShortage(directory, bytes);
+  if (shortage) {
+    SweepLeftovers(directory, kPatienceMicros);
+    shortage = FindShortage(directory, bytes);
+  }
+  if (!shortage && !file.Reserve(bytes)) {
+    shortage = directory.path() + " ran out of room, or reached a quota or a ulimit" + kMakeRoom;
+  }
+  if (shortage) {
+    throw Failure(Code::kNoSpace,
+                  "cannot reserve " + DescribeBytes(bytes) + " for \"" + name + "\": " + *shortage);
   }
   const auto mapping = file.Map();
   const Region memory(mapping->data(), mapping->size());
@@ -139,14 +172,14 @@ std::unique_ptr<Segment> JoinAtGate(const os::Directory& directory,
   if (IsInUse(*file)) return std::make_unique<Segment>(file, name);
   if (!LooksLikeSegment(*file)) os::ThrowUnsafePath(file->path(), "is not a shmkit segment");
   if (file->Size() != 0 || blueprint == nullptr) {
-    if (!file->Unlink()) os::ThrowSystemFailure(errno, "remove the leftover", file->path());
+    if (!Remove(*file)) os::ThrowSystemFailure(errno, "remove the leftover", file->path());
     return nullptr;
   }
   try {
     Create(directory, *file, name, *blueprint);
     return std::make_unique<Segment>(file, name);
   } catch (...) {
-    file->Unlink();
+    Remove(*file);
     throw;
   }
 }
@@ -168,8 +201,11 @@ FileState StateOf(const os::SegmentFile& file) {
 
 std::string DescriptorOf(const os::SegmentFile& file) {
   try {
-    const auto mapping = file.Map();
-    return ReadBlueprint(Region(mapping->data(), mapping->size()), file.path()).descriptor;
+    // Not mapped: the file may be discarded meanwhile, and a hole in a full tmpfs raises SIGBUS.
+    // ReadBlueprint checks the whole length, but reads no further than the descriptor.
+    std::vector<uint8_t> start(sizeof(Header) + kMaxDescriptorBytes);
+    file.ReadStart(start.data(), start.size());
+    return ReadBlueprint(Region(start.data(), file.Size()), file.path()).descriptor;
   } catch (const Failure&) {
     return {};
   }
@@ -224,7 +260,7 @@ std::optional<FileState> RemoveNamed(const NameRequest& request) {
     if (!gate.held()) return FileState::kBusy;
     if (!file->IsLinked()) continue;
     const FileState state = StateOf(*file);
-    if (state == FileState::kLeftover && !file->Unlink()) {
+    if (state == FileState::kLeftover && !Remove(*file)) {
       os::ThrowSystemFailure(errno, "remove the leftover", file->path());
     }
     return state;
@@ -232,14 +268,12 @@ std::optional<FileState> RemoveNamed(const NameRequest& request) {
 }
 
 void LeaveNamed(os::SegmentFile& file, uint32_t slot) noexcept {
-  // Past this wait the file is left for a sweep: closing must not hang on a paused process.
-  constexpr uint64_t kPatienceMicros = 1'000'000;
   file.Release(slot);
   // Of two who leave together, the one who released second sees no claim.
   if (IsInUse(file)) return;
   try {
     const Gate gate(file, kPatienceMicros);
-    if (gate.held() && !IsInUse(file)) file.Unlink();
+    if (gate.held() && !IsInUse(file)) Remove(file);
   } catch (const std::exception&) {
     return;  // The kernel is out of locks, and the file is left for a sweep too.
   }

@@ -62,7 +62,7 @@ bool Segment::IsAlive(ParticipantId id) const {
 }
 
 void Segment::Leave() noexcept {
-  if (participant_id_ == 0) return;
+  if (participant_id_ == 0 || (file_ && file_->IsInherited())) return;
   Store<kRelease>(header_.slots[slot()], participant_id_ & ~kLiveBit);
   if (file_) LeaveNamed(*file_, slot());
   file_.reset();

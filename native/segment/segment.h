@@ -25,6 +25,8 @@ class Segment {
   const Region& memory() const { return memory_; }
   // Null unless the segment is a file.
   const std::shared_ptr<os::Mapping>& mapping() const { return mapping_; }
+  // Null unless the segment is a file, and has not been left.
+  const os::SegmentFile* file() const { return file_.get(); }
   const std::string& descriptor() const { return blueprint_.descriptor; }
   // Names the segment in an error message.
   const std::string& label() const { return label_; }
@@ -38,7 +40,8 @@ class Segment {
 
   void CountRecovery() { Add(header_.recoveries, 1); }
 
-  // Gives the slot up, and removes the file if nobody else has it. The memory stays mapped.
+  // Gives the slot up, and removes the file if nobody else has it. The memory stays mapped,
+  // but may turn to zeros. In a forked child this does nothing.
   void Leave() noexcept;
 
  private:

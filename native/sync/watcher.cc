@@ -102,7 +102,8 @@ void Watcher::Run() {
     for (size_t i = entries_.size() - count; i < entries_.size(); i++) {
       batch.push_back(entries_[i].expectation);
     }
-    if (reach_ == Reach::kManyWords) {
+    // A sandbox may kill for the newer system call, so it is made only where it is needed.
+    if (reach_ == Reach::kManyWords && count > 1) {
       const uint64_t nap = count < entries_.size() ? kPollMicros : kIdleMicros;
       doorbell_ = &interruptions_;
       lock.unlock();

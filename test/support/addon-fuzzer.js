@@ -72,7 +72,7 @@ function tourWaits(addon) {
   addon.segmentIsAlive(resource, participantId);
   addon.segmentCountRecovery(resource);
   addon.segmentCopyHashKey(resource, resource);
-  addon.signalListen(() => {});
+  addon.signalListen(() => {}, true);
   const signal = addon.signalOpen(resource, 0);
   for (const name of ['signalSpin', 'signalSleep']) addon[name](signal, 1, 0.01);
   addon.signalWatch(signal, 0);

@@ -34,6 +34,8 @@ export interface Addon extends BitKernels, ElementFunctions {
   chooseSimd(cap: string): string;
   close(resource: Resource): void;
   canViewMappings(): boolean;
+  /** Milliseconds by which this process's monotonic clock is ahead of the host's. */
+  clockOffset(): number;
 
   readonly sort: (a: TypedArray) => void;
 
@@ -53,13 +55,21 @@ export interface Addon extends BitKernels, ElementFunctions {
   readonly segmentProbeFile: SegmentFiles['probe'];
   readonly segmentRemoveFile: SegmentFiles['remove'];
   segmentPayload(segment: Resource, byteOffset: number, byteLength: number): ArrayBuffer;
+  segmentRoomToExpose(byteLength: number): number;
+  /** Maps that part of the payload into `room`, and returns where it starts there. */
+  segmentExpose(
+    segment: Resource,
+    room: Uint8Array,
+    byteOffset: number,
+    byteLength: number,
+  ): number;
   segmentRecoveries(segment: Resource): number;
   segmentCountRecovery(segment: Resource): void;
   segmentCopyHashKey(from: Resource, to: Resource): void;
   segmentIsAlive(segment: Resource, participantId: number): boolean;
 
   /** Says whom to call when a watched word changes. Only the first call counts. */
-  signalListen(onWake: (signal: Resource) => void): void;
+  signalListen(onWake: (signal: Resource) => void, manyWords: boolean): void;
   signalOpen(segment: Resource, byteOffset: number): Resource;
   signalWakeAll(signal: Resource): void;
   signalSpin(signal: Resource, expected: number, ms: number): boolean;

@@ -1,4 +1,5 @@
 import type { Backend } from '../backend';
+import { setClockOffset } from '../clock';
 import { ShmkitError } from '../errors';
 import { SEGMENT_HEADER_BYTES } from '../segment';
 import type { Addon, FailureCode } from './addon';
@@ -24,6 +25,7 @@ function makeError(code: FailureCode, message: string): Error {
 export function createNativeBackend(addon: Addon): Backend {
   const { lastTag } = mailboxOf(addon);
   addon.connect(makeError, lastTag);
+  setClockOffset(addon.clockOffset());
   return {
     // An unnamed segment reaches the addon as a typed array, which Node 20 caps at 2^32 elements.
     maxPayloadBytes: {

@@ -7,7 +7,10 @@ let connected = false;
 
 function connect(addon: Addon): void {
   const { listeners } = mailboxOf(addon);
-  addon.signalListen((resource) => listeners.get(resource)?.());
+  addon.signalListen(
+    (resource) => listeners.get(resource)?.(),
+    process.env.SHMKIT_FUTEX_WAITV !== '0',
+  );
   connected = true;
 }
 
