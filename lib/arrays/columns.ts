@@ -22,6 +22,7 @@ import { type Cells, cellsOf, type Value } from './columns/cells';
 import { readColumns, saveColumns } from './columns/saved-columns';
 import {
   type Column,
+  columnBytes,
   type Field,
   KIND,
   layOut,
@@ -29,7 +30,7 @@ import {
   type Row,
   type Schema,
 } from './columns/schema';
-import { ARRAY_TYPES } from './typed-array';
+import { ARRAY_TYPES, type ElementType } from './typed-array';
 
 /** Options of `new Columns`. */
 export interface ColumnsOptions<S extends Schema> extends ContainerOptions {
@@ -175,8 +176,10 @@ export class Columns<const S extends Schema = Schema> extends Container {
   column<Name extends keyof S & string>(name: Name, length?: number): Column<S[Name]> {
     const present = this.length;
     const count = length === undefined ? present : checkInteger('length', length, 0, present);
-    const rows = this.#rows(checkChoice('name', name, this.#schema), count);
-    if (this.#schema[name] !== 'bool') return rows as Column<S[Name]>;
+    const field = this.#fields.get(checkChoice('name', name, this.#schema)) as Field;
+    if (field.type !== 'bool')
+      return this.#expose(field.type, field.offset, count) as Column<S[Name]>;
+    const rows = this.#rows(name, count);
     return new BitSet(within(rows, this.scope, { length: count })) as Column<S[Name]>;
   }
 
@@ -202,6 +205,16 @@ export class Columns<const S extends Schema = Schema> extends Container {
     const { type, offset } = this.#fields.get(name) as Field;
     if (type === 'bool') return this.#storage.view(Int32Array, offset, Math.ceil(count / 32));
     return this.#storage.view(ARRAY_TYPES[type] as ViewClass<TypedArray>, offset, count);
+  }
+
+  #expose(type: ElementType, offset: number, count: number): TypedArray {
+    const View: ViewClass<TypedArray> = ARRAY_TYPES[type];
+    const storage = this.#storage;
+    const bytes = columnBytes(type, this.#capacity);
+    const memory =
+      storage instanceof SharedStorage && bytes > 0 && storage.segment.expose?.(offset, bytes);
+    if (memory) return new View(memory.buffer, memory.byteOffset, count);
+    return bytes > 0 ? storage.view(View, offset, count) : new View(new ArrayBuffer(0), 0, 0);
   }
 
   /** Reads each field once. A getter may do anything, so check the table's state afterwards. */

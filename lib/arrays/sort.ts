@@ -17,8 +17,6 @@ export function sort(a: TypedArray, compare?: unknown): TypedArray {
       'sort takes no comparison function. Use a.sort(compare), or sort(a).reverse() to descend.',
     );
   }
-  // Even a short array goes to the addon. V8 takes the memory of a named segment to be private,
-  // and its own sort can leave the bounds of an array that changes under it.
   if (active.sort) active.sort(a);
   else Int8Array.prototype.sort.call(a);
   return a;

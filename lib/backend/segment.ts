@@ -61,6 +61,12 @@ export interface Segment {
   countRecovery(): void;
   /** The payload or a part of it, at most 4 GB, to read and write from JavaScript. */
   memory(byteOffset?: number, byteLength?: number): PayloadMemory;
+  /**
+   * As `memory`, for a view that users get: always a SharedArrayBuffer. The engine's built-ins, such
+   * as `sort`, overrun any other buffer that changes under them. Of a file, it covers only the pages
+   * that hold this part. Absent if `memory` gives a SharedArrayBuffer anyway.
+   */
+  expose?(byteOffset: number, byteLength: number): PayloadMemory;
   /** How many times, over all participants, a dead holder's lock was taken over. */
   recoveries(): number;
   /** Gives the slot up. The last participant to leave frees the name. Called once. */

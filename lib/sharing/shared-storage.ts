@@ -70,7 +70,7 @@ export class SharedStorage<L extends Layout = Layout> implements Storage<L> {
     );
   }
 
-  /** A typed array over the payload. Keep it from users, who could detach its buffer. */
+  /** A typed array over the payload. Keep it from users: see {@link Segment.expose}. */
   view<View>(type: ViewClass<View>, byteOffset: number, length: number): View {
     return this.#setUp(({ segment }) => {
       const memory = segment.memory(byteOffset, length * type.BYTES_PER_ELEMENT);

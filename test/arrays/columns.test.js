@@ -148,11 +148,11 @@ describe.each(['private', 'shared', 'named'])('a %s table', (mode) => {
     expect(await run({ execArgv: ['--expose-gc'] }, keep, options, ROW)).toEqual([3, 1, ROW]);
   });
 
-  test('says so if the buffer of a column is detached', async () => {
+  test('says so if the buffer of a column is detached', () => {
     const table = make();
     table.push(ROW);
     const [x, alive] = [table.column('x'), table.column('alive')];
-    if (table.scope === 'process') {
+    if (table.scope !== 'private') {
       expect(() => structuredClone(x, { transfer: [x.buffer] })).toThrow();
       expect([...table]).toEqual([ROW]);
       return;
@@ -167,10 +167,6 @@ describe.each(['private', 'shared', 'named'])('a %s table', (mode) => {
       () => alive.count(),
     ]) {
       expect(use).toFailWith('TypeError', 'detached');
-    }
-    if (mode === 'named') {
-      const read = ({ shmkit }, name) => [...shmkit.Columns.open(name)];
-      expect(await run('process', read, table.name)).toEqual([ROW]);
     }
   });
 });

@@ -30,7 +30,10 @@ export interface Field extends ColumnPlace {
 }
 
 /** An entry for each column, so that a schema matches itself in any order. */
-type ColumnsLayout = { readonly capacity: number } & Record<`schema.${string}`, ColumnType>;
+type ColumnsLayout = { readonly capacity: number; readonly gap?: number } & Record<
+  `schema.${string}`,
+  ColumnType
+>;
 
 const PREFIX = 'schema.';
 
@@ -45,6 +48,9 @@ export const MAX_NAME_BYTES = 64;
 
 /** A segment's header grows with the schema. The limits above keep the growth below this. */
 const SCHEMA_BYTES = 2 ** 16;
+
+/** Before each column of a named table, so that no page of a view holds anything else. */
+const GAP_BYTES = 4096;
 
 const COLUMN_TYPES = { ...ARRAY_TYPES, bool: true };
 
@@ -68,6 +74,7 @@ export function layOut(layout: ColumnsLayout): { fields: Field[]; bytes: number 
   let bytes = COLUMNS_OFFSET;
   for (const key of Object.keys(layout).filter((option) => option.startsWith(PREFIX))) {
     const type = layout[key as `schema.${string}`];
+    bytes += layout.gap ?? 0;
     fields.push({ name: key.slice(PREFIX.length), type, offset: bytes, bits: bitsOf(type) });
     bytes += Math.ceil(columnBytes(type, layout.capacity) / PADDING_BYTES) * PADDING_BYTES;
   }
@@ -98,10 +105,11 @@ export function checkLayout(schema: unknown, capacity: unknown): ColumnsLayout {
 /** How the sharing machinery sees a Columns. */
 export const KIND: Kind<ColumnsLayout> = {
   name: 'Columns',
-  version: 1,
+  version: 2,
   options: ['schema', 'capacity'],
-  configure({ schema, capacity }, maxPayloadBytes) {
-    const layout = checkLayout(schema, capacity);
+  configure({ schema, capacity, name }, maxPayloadBytes) {
+    const gap = name === undefined ? {} : { gap: GAP_BYTES };
+    const layout = { ...checkLayout(schema, capacity), ...gap };
     const limit = maxPayloadBytes - SCHEMA_BYTES;
     const { bytes } = layOut(layout);
     if (bytes <= limit) return { layout };

@@ -17,6 +17,7 @@ export class NativeSegment implements Segment {
   readonly participantId: number;
   resource: Resource;
   readonly #addon: Addon;
+  readonly #exposed = new Map<string, PayloadMemory>();
   #memory: PayloadMemory | undefined;
 
   private constructor(addon: Addon, joined: Joined, locator: Locator) {
@@ -67,6 +68,20 @@ export class NativeSegment implements Segment {
     return { buffer: whole.buffer, byteOffset: whole.byteOffset + byteOffset };
   }
 
+  expose(byteOffset: number, byteLength: number): PayloadMemory {
+    if ('buffer' in this.locator) return this.memory(byteOffset, byteLength);
+    const key = `${byteOffset} ${byteLength}`;
+    let memory = this.#exposed.get(key);
+    if (memory === undefined) {
+      // Node-API cannot make a SharedArrayBuffer over a mapping, so the file is mapped over one.
+      const buffer = allocateShared(this.#addon.segmentRoomToExpose(byteLength));
+      const room = new Uint8Array(buffer);
+      const start = this.#addon.segmentExpose(this.resource, room, byteOffset, byteLength);
+      this.#exposed.set(key, (memory = { buffer, byteOffset: start }));
+    }
+    return memory;
+  }
+
   #whole(): PayloadMemory {
     return (this.#memory ??=
       'buffer' in this.locator
@@ -93,5 +108,6 @@ export class NativeSegment implements Segment {
     this.#addon.close(this.resource);
     this.resource = CLOSED;
     this.#memory = undefined;
+    this.#exposed.clear();
   }
 }
