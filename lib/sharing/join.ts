@@ -82,11 +82,10 @@ export function join<L extends Layout>(kind: Kind<L>, rawOptions: unknown): Shar
     descriptor: writeDescriptor(kind, configuration, nonce),
     payloadBytes: kind.payloadBytes(configuration.layout),
   };
-  const segment =
+  const participant =
     name === undefined
-      ? active.createUnnamed(blueprint)
-      : (active.joinNamed(nameRequest(name, access), blueprint) as Segment);
-  const participant = Participant.adopt(segment);
+      ? Participant.create(active.createUnnamed(blueprint))
+      : Participant.adopt(active.joinNamed(nameRequest(name, access), blueprint) as Segment);
   if (nonce !== undefined && participant.segment.descriptor !== blueprint.descriptor) {
     participant.release();
     throw new ShmkitError(

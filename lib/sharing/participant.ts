@@ -1,9 +1,24 @@
+import { backend } from '../backend/loader';
 import type { Segment } from '../backend/segment';
+import { threadState } from '../backend/thread-state';
+import { packageRoot } from '../package-root';
 
 /** Something that a backend builds on a segment, such as a table. */
 export interface Primitive {
   close(): void;
 }
+
+/** A joined segment, and how many evaluations of this library use it. */
+interface Membership {
+  readonly segment: Segment;
+  users: number;
+}
+
+// Only the segment is common to them. Primitives throw their own evaluation's classes of error.
+const memberships = threadState(
+  `memberships 1 ${backend.name} ${packageRoot()}`,
+  () => new Map<string, Membership>(),
+);
 
 const bySegmentId = new Map<string, Participant>();
 
@@ -14,11 +29,19 @@ const bySegmentId = new Map<string, Participant>();
 export class Participant {
   readonly segment: Segment;
   readonly #primitives = new Map<string, Primitive>();
+  readonly #membership: Membership;
   #holders = 1;
 
-  private constructor(segment: Segment) {
-    this.segment = segment;
-    bySegmentId.set(segment.id, this);
+  private constructor(membership: Membership) {
+    membership.users++;
+    this.#membership = membership;
+    this.segment = membership.segment;
+    bySegmentId.set(this.segment.id, this);
+  }
+
+  /** Takes over a new unnamed segment. It is not listed, so it is collected with this library. */
+  static create(segment: Segment): Participant {
+    return new Participant({ segment, users: 0 });
   }
 
   /** Takes one more hold on a segment, if this thread has it already. */
@@ -31,9 +54,11 @@ export class Participant {
   /** Takes over a segment that was just joined. A thread's second slot is given straight back. */
   static adopt(segment: Segment): Participant {
     const earlier = Participant.retain(segment.id);
-    if (earlier === undefined) return new Participant(segment);
-    segment.close();
-    return earlier;
+    const membership = memberships.get(segment.id) ?? { segment, users: 0 };
+    if (earlier !== undefined || membership.segment !== segment) segment.close();
+    if (earlier !== undefined) return earlier;
+    memberships.set(segment.id, membership);
+    return new Participant(membership);
   }
 
   /** The primitive known as `key`, made on first use and closed with the segment. */
@@ -47,6 +72,8 @@ export class Participant {
     if (--this.#holders > 0) return;
     bySegmentId.delete(this.segment.id);
     for (const primitive of this.#primitives.values()) primitive.close();
+    if (--this.#membership.users > 0) return;
+    if (memberships.get(this.segment.id) === this.#membership) memberships.delete(this.segment.id);
     this.segment.close();
   }
 }

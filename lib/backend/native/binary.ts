@@ -1,5 +1,6 @@
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { packageRoot } from '../../package-root';
+import { threadState } from '../thread-state';
 
 const ELF_64_LITTLE_ENDIAN = '\x7fELF\x02\x01';
 /** Offsets in the ELF header, of the fields that describe the table of sections. */
@@ -65,7 +66,8 @@ export function requireBinary(): unknown {
   const file = find();
   assertWhole(file);
   try {
-    return require(file);
+    // Loaded again, as after `require.cache` is emptied, it would start one more watcher thread.
+    return threadState<unknown>(`addon ${file}`, () => require(file));
   } catch (cause) {
     const detail = (cause as Error).message.replace(`${file}: `, '');
     throw new Error(`${file} does not load (${detail}). Run npx shmkit build.`, { cause });
