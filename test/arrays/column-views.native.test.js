@@ -59,3 +59,13 @@ test('a column that is sent to a thread is live, and safe after its table is clo
   worker.send('closed');
   expect(await worker.result()).toBe(ROWS);
 });
+
+test('a column from a thread that has ended is cut off from the table', async () => {
+  const table = make();
+  const x = await run(
+    'thread',
+    ({ shmkit }, name) => shmkit.Columns.open(name).column('x'),
+    table.name,
+  );
+  expect([x[1], x.fill(9)[1], table.get(1).x]).toEqual([0, 9, 1]);
+});

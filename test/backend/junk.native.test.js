@@ -12,7 +12,12 @@ test('junk arguments to the raw addon are refused or harmless', async () => {
   const tally = Object.entries(await run({ wrapper }, fuzz, BINARY));
   const never = (outcome) => tally.filter(([, n]) => n[outcome] === 0).map(([name]) => name);
   expect(never('accepted')).toEqual([]);
-  expect(never('refused').sort()).toEqual(['canViewMappings', 'tableCoarseNow', 'tableNow']);
+  expect(never('refused').sort()).toEqual([
+    'canViewMappings',
+    'clockOffset',
+    'tableCoarseNow',
+    'tableNow',
+  ]);
 });
 
 test("junk written over a handle's memory gives errors or wrong answers, and no crash", async () => {

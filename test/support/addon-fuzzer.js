@@ -104,6 +104,9 @@ function tour(shmkit, round) {
   kept.push(cache);
   cache.set('key', 'read often enough to be kept');
   range(8, () => cache.get('key'));
+  const columns = new shmkit.Columns({ name: `view-${round}`, schema: { x: 'int8' }, capacity: 9 });
+  kept.push(columns);
+  columns.column('x');
   const { STRUCTURES } = require('./structures');
   for (const [kind, { options, uses, write }] of Object.entries(STRUCTURES)) {
     for (const name of [undefined, `${kind}-${round}`]) {
