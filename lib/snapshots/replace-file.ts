@@ -1,7 +1,9 @@
 import { randomBytes } from 'node:crypto';
-import { type FileHandle, open, rename, rm } from 'node:fs/promises';
-import { dirname } from 'node:path';
+import type { Stats } from 'node:fs';
+import { type FileHandle, open, readlink, rename, rm, stat } from 'node:fs/promises';
+import { dirname, isAbsolute, sep } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { outOfRange } from '../checks/arguments';
 
 /** What a system answers if it cannot open or sync a directory. */
 const NO_DIRECTORY_SYNC = ['EISDIR', 'EPERM', 'EACCES', 'EINVAL', 'ENOTSUP'];
@@ -10,6 +12,9 @@ const NO_DIRECTORY_SYNC = ['EISDIR', 'EPERM', 'EACCES', 'EINVAL', 'ENOTSUP'];
 const FILE_IN_USE = ['EPERM', 'EACCES', 'EBUSY'];
 const RENAME_ATTEMPTS = 100;
 const RENAME_PAUSE_MS = 50;
+
+/** As many as Linux follows. */
+const MAX_LINKS = 40;
 
 function hasCode(error: unknown, codes: string[]): boolean {
   return codes.includes(String((error as NodeJS.ErrnoException).code));
@@ -29,11 +34,8 @@ export async function closing<T>(
 
 /** Makes a rename in that directory outlast a power cut. */
 async function syncDirectory(path: string): Promise<void> {
-  try {
-    await closing(await open(path, 'r'), (directory) => directory.sync());
-  } catch (error) {
-    if (!hasCode(error, NO_DIRECTORY_SYNC)) throw error;
-  }
+  const sync = async () => closing(await open(path, 'r'), (directory) => directory.sync());
+  await unless(NO_DIRECTORY_SYNC, sync());
 }
 
 async function renameWhenFree(from: string, to: string): Promise<void> {
@@ -49,16 +51,56 @@ async function renameWhenFree(from: string, to: string): Promise<void> {
   }
 }
 
-/** Puts what `fill` writes at `path`. Whatever happens, that holds the old file or the new, whole. */
+/** The result, or `undefined` if the call fails with one of `codes`. */
+async function unless<T>(codes: string[], call: Promise<T>): Promise<T | undefined> {
+  try {
+    return await call;
+  } catch (error) {
+    if (hasCode(error, codes)) return undefined;
+    throw error;
+  }
+}
+
+/** Where a chain of symbolic links ends. Unlike `realpath`, it needs no file to be there. */
+async function followLinks(start: string): Promise<string> {
+  let path = start;
+  for (let links = 0; links <= MAX_LINKS; links++) {
+    const target = await unless(['EINVAL', 'ENOENT', 'UNKNOWN'], readlink(path));
+    if (target === undefined) return path;
+    // `join` would cancel a `..` against a directory that may itself be a link.
+    path = isAbsolute(target) ? target : dirname(path) + sep + target;
+  }
+  throw outOfRange('path', `at most ${MAX_LINKS} symbolic links from a file`, start);
+}
+
+/** Hands on access that somebody has limited. A file that is open to all has a umask's default. */
+async function inheritAccess(file: FileHandle, { mode, uid, gid }: Stats): Promise<void> {
+  if ((mode & 0o007) !== 0) return;
+  // In this order: if the group cannot be kept, its rights must not go to another.
+  const handOn = async () => {
+    await file.chown(uid, gid);
+    await file.chmod(mode & 0o770);
+  };
+  await unless(['EPERM', 'EINVAL', 'ENOTSUP', 'ENOSYS'], handOn());
+}
+
+/** Puts what `fill` writes where `given` leads. That always holds the old file or the new, whole. */
 export async function replaceFile<T>(
-  path: string,
+  given: string,
   fill: (file: FileHandle) => Promise<T>,
 ): Promise<T> {
+  // First, so that the system refuses a loop, or a link that this user may not follow.
+  const old = await unless(['ENOENT'], stat(given));
+  if (old && !old.isFile() && !old.isDirectory()) {
+    throw outOfRange('path', 'that of a file, not of a device, pipe or socket', given);
+  }
+  const path = await followLinks(given);
   const temporary = `${path}.${randomBytes(6).toString('hex')}.tmp`;
   const file = await open(temporary, 'wx', 0o600);
   try {
     const result = await closing(file, async () => {
       const filled = await fill(file);
+      if (old?.isFile()) await inheritAccess(file, old);
       await file.sync();
       return filled;
     });
