@@ -1,4 +1,4 @@
-import { checkFinite, checkOptions, outOfRange, wrongType } from '../../checks/arguments';
+import { badNumber, checkOptions, outOfRange, wrongType } from '../../checks/arguments';
 
 /** Describes a counter or a gauge. Every worker must give the same `labelNames`. */
 export interface MetricOptions<L extends string = string> {
@@ -12,7 +12,7 @@ export interface MetricOptions<L extends string = string> {
 
 /** Describes a histogram. Every worker must give the same `buckets`. */
 export interface HistogramOptions<L extends string = string> extends MetricOptions<L> {
-  /** Up to 256 upper bounds, finite and rising. Default: eleven from 0.005 to 10. */
+  /** Up to 256 upper bounds, in rising order. Default: eleven from 0.005 to 10. */
   buckets?: readonly number[];
 }
 
@@ -20,7 +20,8 @@ export interface HistogramOptions<L extends string = string> extends MetricOptio
 export interface Shape {
   readonly type: 'counter' | 'gauge' | 'histogram';
   readonly labelNames: readonly string[];
-  readonly buckets?: readonly number[];
+  /** An infinite bound is text, since JSON has no such number. */
+  readonly buckets?: readonly (number | string)[];
 }
 
 /** @internal */
@@ -60,16 +61,23 @@ function checkLabelNames(value: unknown, type: Shape['type']): string[] {
   // Such a label could not be left out: every object of labels would inherit a value for it.
   const inherited = names.find((name) => name in Object.prototype);
   if (inherited) throw outOfRange('labelNames', 'free of names that every object has', inherited);
-  if (new Set(names).size < names.length) throw outOfRange('labelNames', 'distinct', value);
   if (type === 'histogram' && names.includes('le')) {
     throw outOfRange('labelNames', "without 'le', which names a histogram's buckets", value);
   }
-  return names;
+  return [...new Set(names)];
 }
 
-function checkBuckets(value: unknown): number[] {
-  const bounds = checkList('buckets', value, 256).map((x, i) => checkFinite(`buckets[${i}]`, x));
-  if (bounds.every((bound, i) => i === 0 || bound > bounds[i - 1])) return bounds;
+function checkBound(value: unknown, index: number): number {
+  const bound = typeof value === 'string' && value.trim() ? Number(value) : value;
+  if (typeof bound === 'number' && !Number.isNaN(bound)) return bound;
+  throw badNumber(`buckets[${index}]`, 'a number', value);
+}
+
+function checkBuckets(value: unknown): (number | string)[] {
+  const bounds = checkList('buckets', value, 256).map(checkBound);
+  if (bounds.every((bound, i) => i === 0 || bound > bounds[i - 1])) {
+    return bounds.map((bound) => (Number.isFinite(bound) ? bound : String(bound)));
+  }
   throw outOfRange('buckets', 'in rising order, with no repeats', value);
 }
 

@@ -50,6 +50,13 @@ interface Branch {
 
 const newBranch = (): Branch => ({ children: undefined, series: undefined });
 
+/** Any value but a symbol is a label's value, as the text that JavaScript makes of it. */
+function textOf(label: string, value: unknown = ''): string {
+  const hasText = typeof value !== 'symbol' && 'toString' in Object(value);
+  const text = hasText ? String(value) : value;
+  return checkText(`label ${label}`, text, 0);
+}
+
 const definitionAt = (store: Store, record: number) => JSON.parse(store.note(record)) as Definition;
 
 const describe = ({ type, labelNames, buckets }: Shape) =>
@@ -112,7 +119,13 @@ export class Family {
     return branch?.series ?? this.#add(labels);
   }
 
-  /** The series for the arguments of `labels()`: one object, or a value for each label. */
+  /** The arguments of `labels()` as an object: they are one, or a value for each label. */
+  labelsOf(args: readonly unknown[]): unknown {
+    if (args.length === 1 && typeof args[0] === 'object') return args[0];
+    return Object.fromEntries(this.#names.map((name, i) => [name, args[i]]));
+  }
+
+  /** The series for the arguments of `labels()`. */
   select(args: readonly unknown[]): Series {
     this.#store.storage.assertOpen();
     const names = this.#names;
@@ -120,14 +133,18 @@ export class Family {
     if (args.length !== names.length) {
       throw wrongType('labels', `an object, or one value for each of [${names.join(', ')}]`, args);
     }
-    let branch: Branch | undefined = this.#root;
-    for (const value of args) branch = branch?.children?.get(value);
-    return branch?.series ?? this.#add(Object.fromEntries(names.map((name, i) => [name, args[i]])));
+    return this.#find(args) ?? this.series(this.labelsOf(args));
+  }
+
+  /** The properties of an object that are labels of this metric. */
+  ownLabelsIn(object: object): RawOptions {
+    const names = this.#names.filter((name) => Object.hasOwn(object, name));
+    return Object.fromEntries(names.map((name) => [name, (object as RawOptions)[name]]));
   }
 
   /** Accepts an object, or none, that has only this metric's labels. */
   checkLabels(value: unknown): RawOptions {
-    const labels = checkRecord('labels', value);
+    const labels = checkRecord('labels', value ?? undefined);
     for (const name in labels) {
       if (this.#names.includes(name)) continue;
       const known = `${this.#definition.name} has [${this.#names.join(', ')}]`;
@@ -136,12 +153,20 @@ export class Family {
     return labels;
   }
 
+  #find(values: readonly unknown[]): Series | undefined {
+    let branch: Branch | undefined = this.#root;
+    for (const value of values) branch = branch?.children?.get(value);
+    return branch?.series;
+  }
+
   #add(labels: RawOptions): Series {
     const { name, buckets } = this.#definition;
-    const values = this.#names.map((label) => labels[label]);
-    const texts = values.map((value = '', i) =>
-      checkText(`label ${this.#names[i]}`, typeof value === 'number' ? String(value) : value, 0),
-    );
+    const given = this.#names.map((label) => labels[label]);
+    const texts = given.map((value, i) => textOf(this.#names[i], value));
+    // An object may change, and the next call may bring another, so it is known by its text.
+    const values = given.map((value, i) => (Object(value) === value ? texts[i] : value));
+    const known = this.#find(values);
+    if (known !== undefined) return known;
     const key = `${name} ${labelText(this.#names, texts)}`;
     const cells = buckets === undefined ? 1 : buckets.length + 2;
     const record = this.#store.findOrAdd(key, '', cells, `${name} ${show(labels)}`);

@@ -10,45 +10,54 @@ type Selection<L extends string> = [Labels<L>] | (string | number)[];
 /** Records the seconds since the timer started, and returns them. It may add labels. */
 type StopTimer<L extends string> = (labels?: Labels<L>) => number;
 
-function checkIncrease(value: unknown = 1): number {
+function checkIncrease(given: unknown): number {
+  const value = given ?? 1;
   if (typeof value === 'number' && value >= 0 && value < Infinity) return value;
   throw badNumber('value', 'a finite number that is not negative', value);
 }
-
-const checkStep = (value: unknown = 1) => checkFinite('value', value);
 
 function checkLevel(value: unknown): number {
   if (typeof value === 'number') return value;
   throw wrongType('value', 'a number', value);
 }
 
-// These two take `(labels, value)` or `(value)` apart.
-const labelsIn = (first: unknown, second: unknown) =>
-  typeof first === 'object' || second !== undefined ? first : undefined;
-const valueIn = (first: unknown, second: unknown) =>
-  typeof first === 'object' || second !== undefined ? second : first;
+const checkStep = (value: unknown = 1) => checkLevel(value);
 
-function timer(record: (seconds: number) => void): () => number {
-  const start = performance.now();
-  return () => {
-    const seconds = (performance.now() - start) / 1000;
-    record(seconds);
-    return seconds;
-  };
+/** prom-client negates before it checks, so its `dec` takes what converts to a number. */
+function checkFall(value: unknown): number {
+  const converts = value === null || typeof value === 'string' || typeof value === 'boolean';
+  return checkStep(converts && !Number.isNaN(Number(value)) ? Number(value) : value);
 }
+
+// These take `(labels, value)` or `(value)` apart. What follows a value is ignored.
+const hasLabels = (first: unknown) => typeof first === 'object' || first === undefined;
+const labelsIn = (first: unknown) => (hasLabels(first) ? first : undefined);
+const valueIn = (first: unknown, second: unknown) =>
+  hasLabels(first) && (first !== null || second !== undefined) ? second : first;
 
 function labelledTimer(
   family: Family,
   first: unknown,
   record: (series: Series, seconds: number) => void,
 ): StopTimer<string> {
-  const early = { ...family.checkLabels(first) };
-  let late: object;
-  const stop = timer((seconds) => record(family.series({ ...early, ...late }), seconds));
-  return (labels) => {
-    late = family.checkLabels(labels);
-    return stop();
+  // Not copied: apps add labels to this object while the timer runs.
+  const early = family.checkLabels(first);
+  const start = performance.now();
+  return (late) => {
+    const seconds = (performance.now() - start) / 1000;
+    record(family.series({ ...early, ...late }), seconds);
+    return seconds;
   };
+}
+
+/** The timer of a kept series. It ignores what is no label, as it may be passed as any callback. */
+function seriesTimer(
+  metric: { startTimer(labels: Labels): StopTimer<string> },
+  family: Family,
+  selection: readonly unknown[],
+): StopTimer<string> {
+  const stop = metric.startTimer(family.labelsOf(selection) as Labels);
+  return (late) => stop(late && (family.ownLabelsIn(late) as Labels));
 }
 
 /** A total that only grows. What a dead worker added stays. */
@@ -65,7 +74,7 @@ export class CounterMetric<L extends string = string> {
   inc(labels: Labels<L>, value?: number): void;
   inc(first?: unknown, second?: unknown): void {
     const amount = checkIncrease(valueIn(first, second));
-    this.#family.series(labelsIn(first, second)).add(0, amount);
+    this.#family.series(labelsIn(first)).add(0, amount);
   }
 
   /** One series, which is exported from now on. Keep it to skip the look-up. */
@@ -89,23 +98,23 @@ export class GaugeMetric<L extends string = string> {
   set(labels: Labels<L>, value: number): void;
   set(first: unknown, second?: unknown): void {
     const level = checkLevel(valueIn(first, second));
-    this.#family.series(labelsIn(first, second)).set(level);
+    this.#family.series(labelsIn(first)).set(level);
   }
 
-  /** Adds a finite number. Default 1. */
+  /** Adds any number. Default 1. */
   inc(value?: number): void;
   inc(labels: Labels<L>, value?: number): void;
   inc(first?: unknown, second?: unknown): void {
     const step = checkStep(valueIn(first, second));
-    this.#family.series(labelsIn(first, second)).move(step);
+    this.#family.series(labelsIn(first)).move(step);
   }
 
-  /** Subtracts a finite number. Default 1. */
+  /** Subtracts any number. Default 1. */
   dec(value?: number): void;
   dec(labels: Labels<L>, value?: number): void;
   dec(first?: unknown, second?: unknown): void {
-    const step = checkStep(valueIn(first, second));
-    this.#family.series(labelsIn(first, second)).move(-step);
+    const step = checkFall(valueIn(first, second));
+    this.#family.series(labelsIn(first)).move(-step);
   }
 
   /** Sets it to the seconds since 1970. */
@@ -124,15 +133,15 @@ export class GaugeMetric<L extends string = string> {
     inc(value?: number): void;
     dec(value?: number): void;
     setToCurrentTime(): void;
-    startTimer(): () => number;
+    startTimer(): StopTimer<L> & (() => number);
   } {
     const series = this.#family.select(labels);
     return {
       set: (value) => series.set(checkLevel(value)),
       inc: (value) => series.move(checkStep(value)),
-      dec: (value) => series.move(-checkStep(value)),
+      dec: (value) => series.move(-checkFall(value)),
       setToCurrentTime: () => series.set(Date.now() / 1000),
-      startTimer: () => timer((seconds) => series.set(seconds)),
+      startTimer: () => seriesTimer(this, this.#family, labels),
     };
   }
 }
@@ -143,9 +152,9 @@ export class HistogramMetric<L extends string = string> {
   readonly #bounds: Float64Array;
 
   /** @internal */
-  constructor(family: Family, bounds: readonly number[] = []) {
+  constructor(family: Family, bounds: readonly (number | string)[] = []) {
     this.#family = family;
-    this.#bounds = Float64Array.from(bounds);
+    this.#bounds = Float64Array.from(bounds, Number);
   }
 
   /** Records a finite number. */
@@ -153,7 +162,7 @@ export class HistogramMetric<L extends string = string> {
   observe(labels: Labels<L>, value: number): void;
   observe(first: unknown, second?: unknown): void {
     const value = checkFinite('value', valueIn(first, second));
-    this.#record(this.#family.series(labelsIn(first, second)), value);
+    this.#record(this.#family.series(labelsIn(first)), value);
   }
 
   /** Returns a function that observes the seconds since this call. */
@@ -167,10 +176,13 @@ export class HistogramMetric<L extends string = string> {
   }
 
   /** One series, which is exported from now on. Keep it to skip the look-up. */
-  labels(...labels: Selection<L>): { observe(value: number): void; startTimer(): () => number } {
+  labels(...labels: Selection<L>): {
+    observe(value: number): void;
+    startTimer(): StopTimer<L> & (() => number);
+  } {
     const series = this.#family.select(labels);
     const observe = (value: number) => this.#record(series, checkFinite('value', value));
-    return { observe, startTimer: () => timer(observe) };
+    return { observe, startTimer: () => seriesTimer(this, this.#family, labels) };
   }
 
   #record(series: Series, value: number): void {
