@@ -1,13 +1,21 @@
-import type { ClientRateLimitInfo, Options, Store } from 'express-rate-limit';
+import { isUint8Array } from 'node:util/types';
 import type { Key } from '../backend/table';
 import { MAX_TTL } from '../backend/table';
-import { checkNumber, checkOptions, checkRecord } from '../checks/arguments';
-import { checkKey } from '../checks/keys';
+import { badNumber, checkOptions, checkRecord } from '../checks/arguments';
 import type { Size } from '../checks/size';
 import { SharedMap } from '../collections/shared-map';
 import { shortKey } from '../service/short-key';
 import { checkName } from '../sharing/names';
 import type { OpenOptions } from '../sharing/shared-structure';
+import { nameOfKey } from './map-keys';
+
+/** A client's hits, and the end of its window. */
+interface ClientRateLimitInfo {
+  /** The hits in this window. */
+  totalHits: number;
+  /** When the count starts again. */
+  resetTime: Date | undefined;
+}
 
 /** Options of `new SharedStore`. */
 export interface SharedStoreOptions extends OpenOptions {
@@ -19,13 +27,18 @@ export interface SharedStoreOptions extends OpenOptions {
 
 const OPTIONS = ['name', 'maxBytes', 'lockTimeout', 'allowUnshared'];
 
-const stored = (key: string): Key => shortKey(checkKey(key));
+/** A `keyGenerator` may return anything, such as `undefined` for a header that is missing. */
+function stored(key: unknown): Key {
+  const isKey = typeof key === 'string' || typeof key === 'number' || typeof key === 'bigint';
+  // As bytes, so that no client can pose as `undefined` by sending that word.
+  return shortKey(isKey || isUint8Array(key) ? key : Buffer.from(`\0${nameOfKey(key)}`));
+}
 
 /**
  * An express-rate-limit store that all workers share. As in that package's own store, a client's
  * window starts at its first hit. No count is dropped early: a full store throws `FULL`.
  */
-export class SharedStore implements Store {
+export class SharedStore {
   /** Tells express-rate-limit that other stores see these counts. */
   readonly localKeys = false;
   /** Tells express-rate-limit that a store of another name counts apart. */
@@ -41,9 +54,14 @@ export class SharedStore implements Store {
   }
 
   /** Takes the window from the middleware, which calls this. */
-  init(options: Pick<Options, 'windowMs'>): void {
+  init(options: { windowMs: number }): void {
     const { windowMs } = checkRecord('options', options);
-    this.#window = { ttl: checkNumber('windowMs', windowMs, 1, MAX_TTL) };
+    // The middleware passes on the text of an environment variable.
+    const ttl = typeof windowMs === 'string' ? Number(windowMs) : windowMs;
+    if (typeof ttl !== 'number' || Number.isNaN(ttl)) {
+      throw badNumber('windowMs', 'a number of milliseconds', windowMs);
+    }
+    this.#window = { ttl: Math.min(ttl, MAX_TTL) };
   }
 
   /** The client's hits, if it has a window open. */
@@ -58,6 +76,8 @@ export class SharedStore implements Store {
     if (this.#window === undefined) {
       throw new TypeError('this SharedStore has no window: pass it to rateLimit({ store }) first');
     }
+    // Such a window has ended by the next hit.
+    if (this.#window.ttl < 1) return { totalHits: 1, resetTime: new Date() };
     const client = stored(key);
     return this.#info(client, this.#hits.increment(client, 1, this.#window));
   }

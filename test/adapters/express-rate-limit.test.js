@@ -4,6 +4,7 @@ const { defer } = require('../support/cleanup');
 const { runNode } = require('../support/command');
 const { isNative, testIf, uniqueName } = require('../support/environment');
 const { range } = require('../support/fill');
+const { Random } = require('../support/random');
 
 const MONTH = 30 * 86_400_000;
 
@@ -23,6 +24,51 @@ testIf(isNative)('the workers of a clustered Express app share one limit', async
   expect(new Set(replies.map((reply) => reply.worker)).size).toBe(2);
   expect(served.map((reply) => reply.remaining).sort((a, b) => a - b)).toEqual(range(25));
   expect(refused.filter((r) => r.retryAfter > 3500 && r.retryAfter <= 3601)).toHaveLength(35);
+});
+
+/** What a request with that key gets: its status and its count, or an error. */
+function request(limiter, key) {
+  return new Promise((resolve) => {
+    const incoming = { key };
+    const end = (status) => resolve([status, incoming.rateLimit?.used]);
+    limiter(incoming, { refuse: () => end(429) }, (error) => end(error ?? 200));
+  });
+}
+
+describe.each(['express-rate-limit', 'express-rate-limit-7'])('%s', (host) => {
+  const { rateLimit, MemoryStore } = require(host);
+  const KEYS = [undefined, 'undefined', null, '', true, 'true', 0, -0, '0', NaN, 1.5, 1n, '\ud800'];
+  KEYS.push('x'.repeat(5000), ['a', 'b'], ['a', 'b'], {}, Symbol('a'), Symbol.for('a'), () => {});
+
+  function limiterOn(store, windowMs) {
+    const keyGenerator = ({ key }) => key;
+    const handler = (_, response) => response.refuse();
+    const quiet = { legacyHeaders: false, validate: false };
+    return rateLimit({ store, windowMs, limit: 2, keyGenerator, handler, ...quiet });
+  }
+
+  test.each([600_000, 600_000.5, '600000', 0])(
+    'random untidy keys are limited as by its own store, with the window %j',
+    async (windowMs) => {
+      const stores = [storeOf(), new MemoryStore()];
+      defer(() => stores[1].shutdown());
+      const limiters = stores.map((store) => limiterOn(store, windowMs));
+      const random = new Random(1);
+      for (let step = 0; step < 400; step++) {
+        const key = random.pick(KEYS);
+        const [ours, theirs] = await Promise.all(limiters.map((each) => request(each, key)));
+        expect([step, key, ours]).toEqual([step, key, theirs]);
+        const method = ['decrement', 'decrement', 'resetKey'][random.below(12)];
+        if (method) await Promise.all(stores.map((store) => store[method](key)));
+      }
+    },
+  );
+
+  test('an endless window limits', async () => {
+    const limiter = limiterOn(storeOf(), Infinity);
+    const replies = await Promise.all(range(3, () => request(limiter, undefined)));
+    expect(replies.map(([status]) => status)).toEqual([200, 200, 429]);
+  });
 });
 
 test('counts, takes back and forgets hits', () => {
@@ -61,7 +107,6 @@ test('a flood of long keys fills the store, and resets nobody', () => {
 test('refuses misuse', () => {
   expect(() => new SharedStore()).toFailWith('TypeError', 'name');
   expect(() => storeOf(1, { ttl: 1 })).toFailWith('TypeError', 'ttl');
-  expect(() => storeOf(0)).toFailWith('RangeError', 'windowMs');
+  expect(() => storeOf(NaN)).toFailWith('RangeError', 'windowMs');
   expect(() => storeOf().increment('a')).toFailWith('TypeError', 'rateLimit');
-  expect(() => storeOf(1).increment(undefined)).toFailWith('TypeError', 'key');
 });

@@ -1,9 +1,11 @@
 const { setTimeout: sleep } = require('node:timers/promises');
+const { createCache } = require('cache-manager');
 const { Keyv } = require('keyv');
 const { KeyvShared } = require('shmkit/keyv');
 const { run } = require('../support/agent');
 const { defer } = require('../support/cleanup');
 const { isNative, uniqueName } = require('../support/environment');
+const { compareKeyvs, compareCalls, KEYS, TTLS, VALUES } = require('../support/keyv-calls');
 
 function keyvOf(options = {}, name = uniqueName()) {
   const store = new KeyvShared({ name, maxBytes: '1MB' });
@@ -58,12 +60,55 @@ test('iterates over its own namespace, and clears more keys than one turn takes'
   expect(many.store.cache.size).toBe(1);
 });
 
+test.each([{}, { namespace: 7 }, { namespace: undefined }, { useKeyPrefix: false }])(
+  'random untidy calls give what they give on its own store, with %j',
+  (options) => compareKeyvs(keyvOf(options), new Keyv({ throwOnErrors: true, ...options })),
+);
+
+test('setMany runs the hooks of set, as on its own store', async () => {
+  const keyv = keyvOf();
+  keyv.hooks.addHandler('preSet', (entry) => entry.value++);
+  expect(await keyv.setMany([{ key: 'a', value: 1 }])).toEqual([true]);
+  expect(await keyv.get('a')).toBe(2);
+});
+
+test('cache-manager gives on random untidy calls what it gives on its own store', async () => {
+  const keyv = keyvOf({ serialize: undefined, deserialize: undefined });
+  await compareCalls(createCache({ stores: [keyv] }), createCache(), (random) => {
+    const [key, other, value, ttl] = [KEYS, KEYS, VALUES, TTLS].map((all) => random.pick(all));
+    return random.pick([
+      ['set', key, value, ttl],
+      ['mset', [{ key: `${key?.toString()}`, value, ttl }]],
+      ['wrap', `${key?.toString()}`, () => value, ttl],
+      ['get', key],
+      ['mget', [key, other]],
+      ['del', key],
+      ['mdel', [key, other]],
+      random.below(10) === 0 ? ['clear'] : ['get', other],
+    ]);
+  });
+});
+
+test.each([
+  ['is too large', 'x'.repeat(2 ** 20)],
+  ['cannot be copied', () => {}],
+])('a value that %s leaves a miss, and not the old value', async (_, value) => {
+  const options = { throwOnErrors: false, serialize: undefined, deserialize: undefined };
+  const cache = createCache({ stores: [keyvOf(options)] });
+  await cache.mset(['a', 'b', 'c'].map((key) => ({ key, value: 'old' })));
+  await cache.set('a', value);
+  await cache.mset([
+    { key: 'b', value },
+    { key: 'c', value: 'new' },
+  ]);
+  expect(await cache.mget(['a', 'b', 'c'])).toEqual([undefined, undefined, 'new']);
+});
+
 test('a failure reaches Keyv', async () => {
   const keyv = keyvOf();
   const errors = [];
   keyv.on('error', (error) => errors.push(error.code));
   await expect(keyv.set('key', 'x'.repeat(2 ** 20))).rejects.toThrow('too large');
-  await expect(keyv.store.get(1)).rejects.toThrow('key must be a string');
   await keyv.disconnect();
   await expect(keyv.set('key', 1)).rejects.toThrow('closed');
   expect(errors).toEqual(['ERR_SHMKIT_TOO_LARGE', 'ERR_SHMKIT_CLOSED']);

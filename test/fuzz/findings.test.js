@@ -33,13 +33,12 @@ test('FrozenArray.of refuses a huge sparse array at its first hole', () => {
   expect(() => shmkit.FrozenArray.of(new Array(2 ** 32 - 1))).toFailWith('TypeError', 'values[0]');
 });
 
-test('KeyvShared checks its keys, ttl and namespace', async () => {
+test('KeyvShared checks its keys and namespace', async () => {
   const store = new KeyvShared({ maxBytes: '64KB' });
   defer(() => store.disconnect());
   await expect(store.getMany(null)).rejects.toThrow('keys must be');
-  await expect(store.getMany(new Array(2 ** 32 - 1))).rejects.toThrow('key must be');
-  await expect(store.set('key', 1, '-1')).rejects.toThrow('ttl must be');
-  await expect(store.iterator(null).next()).rejects.toThrow('namespace must be');
+  await expect(store.getMany(new Array(2 ** 32 - 1))).rejects.toThrow('keys must be at most');
+  await expect(store.iterator({}).next()).rejects.toThrow('namespace must be');
 });
 
 test('SharedStore.init says what it lacks', () => {

@@ -2,6 +2,7 @@
 const { parseArgs } = require('node:util');
 const { main, run, say, StepError } = require('../../scripts/setup/process');
 const { runCleanups } = require('../support/cleanup');
+const { runKeyv6 } = require('./keyv-6');
 const { runPm2 } = require('./pm2');
 const { createProject } = require('./project');
 const { runSmoke } = require('./run-smoke');
@@ -26,6 +27,7 @@ const PLATFORMS = [
   ...smoke('bun', 'x64', runtimes.bun),
   ...smoke('arm64', 'arm64', () => runtimes.emulatedNode(24)),
   { name: 'pm2', arch: 'x64', obtain: runtimes.pm2, check: runPm2 },
+  { name: 'keyv6', arch: 'x64', obtain: runtimes.keyv6, check: runKeyv6 },
   { name: 'portable', obtain: runtimes.compiler, check: runPortable },
 ];
 

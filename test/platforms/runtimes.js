@@ -101,10 +101,18 @@ function pm2() {
   return { file, source, version: `pm2 ${PM2_VERSION}, Node ${process.versions.node}` };
 }
 
+/** Keyv 6 needs Node 22. `host` is the directory of the package. */
+function keyv6() {
+  const { file: host } = obtain('keyv-6', fromNpm('keyv', 6, ''));
+  const runtime = node(22);
+  const { version } = require(path.join(host, 'package.json'));
+  return { ...runtime, host, version: `Keyv ${version}, ${runtime.version}` };
+}
+
 /** The running Node, with the compiler that a build from source would use. */
 function compiler() {
   const version = `Node ${process.versions.node}, g++ ${ask('g++', '-dumpfullversion')}`;
   return { file: process.execPath, source: 'this machine', version };
 }
 
-module.exports = { bun, compiler, emulatedNode, node, pm2, Unavailable };
+module.exports = { bun, compiler, emulatedNode, keyv6, node, pm2, Unavailable };
