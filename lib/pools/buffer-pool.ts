@@ -1,4 +1,5 @@
 import { allocatePrivate } from '../backend/allocate';
+import type { NodeBuffer } from '../backend/node-types';
 import { checkOptions } from '../checks/arguments';
 import { checkSize, type Size } from '../checks/size';
 import { ObjectPool } from './object-pool';
@@ -14,7 +15,7 @@ export interface BufferPoolOptions {
 const MAX_SIZE = 2 ** 30;
 
 /** Reuses buffers of one size. Each has memory of its own, and is zeroed as it is released. */
-export class BufferPool extends ObjectPool<Buffer> {
+export class BufferPool extends ObjectPool<NodeBuffer> {
   /** The length of every buffer, in bytes. */
   readonly size: number;
 

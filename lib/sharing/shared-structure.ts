@@ -1,4 +1,5 @@
 import { inspect, type InspectOptionsStylized } from 'node:util';
+import '../backend/node-types';
 import { disposeWith } from './dispose';
 import type { Handle } from './handle';
 import type { Scope, SharedStats, Storage } from './storage';

@@ -1,5 +1,6 @@
 import { ShmkitError } from '../backend/errors';
 import { active } from '../backend/loader';
+import type { NodeBuffer } from '../backend/node-types';
 import type { Key } from '../backend/table';
 import { checkInteger, checkIterable, checkOptions, wrongType } from '../checks/arguments';
 import { checkKey } from '../checks/keys';
@@ -149,7 +150,7 @@ export class HyperLogLog extends SharedStructure {
   }
 
   /** A value to `SET` in Redis, for `PFCOUNT` or `PFMERGE`. `MISMATCH` unless the precision is 14. */
-  toRedis(): Buffer {
+  toRedis(): NodeBuffer {
     const ranks = this.#registers.read();
     this.#requirePrecision(REDIS_PRECISION, 'Redis');
     return writeRedis(ranks);

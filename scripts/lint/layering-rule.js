@@ -22,29 +22,26 @@ module.exports = {
       if (fault) context.report({ node, messageId: 'fault', data: { fault } });
     }
 
-    /** @param {Node | null | undefined} source @param {import('./layers').ImportKind} kind */
-    function check(source, kind) {
+    /** @param {Node | null | undefined} source */
+    function check(source) {
       if (!source) return;
-      if (source.type === 'Literal') report(source, importFault(file, String(source.value), kind));
+      if (source.type === 'Literal') report(source, importFault(file, String(source.value)));
       else if (!file.startsWith(COMPUTES_PATHS))
         report(source, 'Name the module in a plain string.');
     }
 
-    /** @param {string | undefined} keyword */
-    const kindOf = (keyword) => (keyword === 'type' ? 'type' : 'value');
-
     const misplaced = placeFault(file);
     if (misplaced) return { Program: (node) => report(node, misplaced) };
     return {
-      ImportDeclaration: (node) => check(node.source, kindOf(node.importKind)),
-      ExportAllDeclaration: (node) => check(node.source, kindOf(node.exportKind)),
-      ExportNamedDeclaration: (node) => check(node.source, kindOf(node.exportKind)),
-      ImportExpression: (node) => check(node.source, 'value'),
-      TSImportType: (node) => check(node.source, 'type'),
-      TSExternalModuleReference: (node) => check(node.expression, 'value'),
+      ImportDeclaration: (node) => check(node.source),
+      ExportAllDeclaration: (node) => check(node.source),
+      ExportNamedDeclaration: (node) => check(node.source),
+      ImportExpression: (node) => check(node.source),
+      TSImportType: (node) => check(node.source),
+      TSExternalModuleReference: (node) => check(node.expression),
       CallExpression(node) {
         if (node.callee.type !== 'Identifier' || node.callee.name !== 'require') return;
-        check(node.arguments[0], 'value');
+        check(node.arguments[0]);
       },
     };
   },

@@ -3,7 +3,7 @@
 
 const { isBuiltin } = require('node:module');
 const { posix } = require('node:path');
-const { dependencies, peerDependencies } = require('../../package.json');
+const { dependencies } = require('../../package.json');
 const { PUBLIC } = require('../setup/entries');
 
 /**
@@ -27,7 +27,7 @@ const LAYERS = [
   PUBLIC,
 ];
 
-/** The main entry must work, types included, with no optional peer installed. */
+/** Only those who use these should have to load them. */
 const NOT_IN_MAIN_ENTRY = ['adapters', 'cli'];
 
 /** @param {string} file Relative to lib/. */
@@ -48,25 +48,23 @@ function placeFault(file) {
   return `lib/${partOf(file)} has no layer. Give it one in scripts/lint/layers.js.`;
 }
 
-/** @typedef {'value' | 'type'} ImportKind */
-
-/** @param {string} file @param {string} request @param {ImportKind} kind */
-function packageFault(file, request, kind) {
+/**
+ * Even the types of an adapter's host are out: an app may have any version of it, or none.
+ * @param {string} request
+ */
+function packageFault(request) {
   const name = request.split('/', request.startsWith('@') ? 2 : 1).join('/');
   if (isBuiltin(request) || Object.hasOwn(dependencies, name)) return undefined;
-  if (!Object.hasOwn(peerDependencies, name)) return `${name} is not a dependency.`;
-  if (partOf(file) === 'adapters' && kind === 'type') return undefined;
-  return `${name} is an optional peer: only lib/adapters may import it, and only its types.`;
+  return `${name} is not a dependency. Declare the shape that you need of it.`;
 }
 
 /**
  * Why a file may not make an import, if so.
  * @param {string} file Relative to lib/.
  * @param {string} request
- * @param {ImportKind} kind
  */
-function importFault(file, request, kind) {
-  if (!request.startsWith('.')) return packageFault(file, request, kind);
+function importFault(file, request) {
+  if (!request.startsWith('.')) return packageFault(request);
   const target = posix.join(posix.dirname(file), request.split('?')[0]);
   const [from, to] = [partOf(file), partOf(target)];
   if (levelOf(to) < 0) return `${request} is in no layer of lib/.`;

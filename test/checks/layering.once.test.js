@@ -4,7 +4,7 @@ const { run } = require('../support/agent');
 
 const UPWARD = /not in a lower layer/;
 const ONE_BACKEND = /only the loader knows/;
-const PEER = /optional peer/;
+const PEER = /not a dependency/;
 
 /** A file of lib/, its code, and the complaint if there should be one. */
 const CASES = [
@@ -37,7 +37,8 @@ const CASES = [
   ['backend/js/a.ts', `import { a } from '../native/a';`, ONE_BACKEND],
   ['trie/a.ts', `import type { A } from '../backend/native/addon';`, ONE_BACKEND],
   ['index.ts', `export { a } from './backend/js';`, ONE_BACKEND],
-  ['adapters/a.ts', `import type { A } from 'keyv'; import { a } from 'node:events';`],
+  ['adapters/a.ts', `import { a } from 'node:events';`],
+  ['adapters/a.ts', `import type { A } from 'keyv';`, PEER],
   ['adapters/a.ts', `import { A } from 'keyv';`, PEER],
   ['distributed/a.ts', `import type { Redis } from 'ioredis/built';`, PEER],
   ['distributed/a.ts', `const a = () => require('redis');`, PEER],

@@ -56,7 +56,7 @@ function compileAndRun(source) {
   return ['consumer.cjs', 'consumer.mjs'].map((file) => project.run(process.execPath, [file]));
 }
 
-test('a strict consumer of the main entry compiles and runs, with no optional peer', () => {
+test("a strict consumer of the main entry compiles and runs, with no adapter's host", () => {
   assert.deepEqual(compileAndRun(MAIN), Array(2).fill('native pro\n'));
 });
 

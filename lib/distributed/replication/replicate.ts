@@ -2,7 +2,8 @@ import { checkFunction, checkNumber, checkOptions, wrongType } from '../../check
 import { Crdt } from '../crdt/crdt';
 import { checkId } from '../crdt/json-checks';
 import { MAX_TIMEOUT } from '../redis/deadline';
-import { RedisLink, type RedisOptions } from '../redis/link';
+import type { RedisOptions } from '../redis/client';
+import { RedisLink } from '../redis/link';
 import { Replicator, type Settings } from './replicator';
 
 const MAX_KEY_LENGTH = 1024;
