@@ -1,4 +1,5 @@
 import { disposeWith } from '../sharing/dispose';
+import type { SharedStorage } from '../sharing/shared-storage';
 import type { Protocol } from './protocol';
 
 /** Proof that this thread holds a lock, a read share or a permit. */
@@ -13,6 +14,37 @@ export interface Guard {
   [Symbol.dispose](): void;
 }
 
+/** One object's side of a lock. */
+export interface Issuer {
+  readonly storage: SharedStorage;
+  readonly protocol: Protocol;
+  readonly ledger: Ledger;
+}
+
+/**
+ * What a thread is in the middle of, for all its objects of one lock. A `vm` timeout ends a call
+ * anywhere and runs no `finally`. No user code runs while these are set, so a call that finds one
+ * set knows that an earlier call was cut short.
+ */
+export class Ledger {
+  /** Set while the seats and the guards may disagree. */
+  busy: Issuer | undefined;
+  /** A guard on its way out of `acquireSync`. */
+  undelivered: Guard | undefined;
+
+  /** Gives up whatever a call that was cut short had taken. */
+  mend(): void {
+    if (this.busy !== undefined || this.undelivered !== undefined) HeldGuard.mend(this);
+  }
+
+  /** Nothing is left to give up: each object mended as it closed. */
+  close(): void {}
+}
+
+/** This thread's ledger for a lock. */
+export const ledgerOf = (storage: SharedStorage): Ledger =>
+  storage.assertOpen().primitive('ledger', () => new Ledger());
+
 /** A guard that is in this thread's list until it is released. */
 export class HeldGuard implements Guard {
   // The list keeps each issuer reachable. Were an unnamed lock collected while it is held, its
@@ -21,16 +53,14 @@ export class HeldGuard implements Guard {
 
   readonly token: number;
   readonly recovered: boolean;
-  readonly #protocol: Protocol;
   readonly #receipt: number;
-  #issuer: object | undefined;
+  #issuer: Issuer | undefined;
   #older: HeldGuard | undefined;
   #newer: HeldGuard | undefined;
 
-  constructor(issuer: object, protocol: Protocol, receipt: number, token: number) {
+  constructor(issuer: Issuer, receipt: number, token: number) {
     this.token = token;
-    this.recovered = protocol.recovered();
-    this.#protocol = protocol;
+    this.recovered = issuer.protocol.recovered();
     this.#receipt = receipt;
     this.#issuer = issuer;
     this.#older = HeldGuard.#newest;
@@ -39,16 +69,37 @@ export class HeldGuard implements Guard {
   }
 
   /** Releases the guards of one issuer, with their work unfinished. */
-  static abandonAll(issuer: object): void {
+  static abandonAll(issuer: Issuer): void {
     for (let guard = HeldGuard.#newest; guard !== undefined;) {
       const older: HeldGuard | undefined = guard.#older;
-      if (guard.#issuer === issuer) guard.#end(false);
+      if (guard.#issuer === issuer) guard.#end(issuer, false);
       guard = older;
     }
   }
 
+  /** Makes the seats agree with the guards that callers have. It may be cut short in its turn. */
+  static mend(ledger: Ledger): void {
+    if (ledger.busy !== undefined) {
+      const { protocol } = ledger.busy;
+      const receipts = [];
+      for (let guard = HeldGuard.#newest; guard !== undefined; guard = guard.#older) {
+        const issuer = guard.#issuer;
+        if (issuer?.ledger !== ledger || issuer.protocol.access !== protocol.access) continue;
+        receipts.push(guard.#receipt);
+      }
+      protocol.keepOnly(receipts);
+      ledger.busy = undefined;
+    }
+    const guard = ledger.undelivered as HeldGuard | undefined;
+    if (guard !== undefined && guard.#issuer !== undefined) guard.#end(guard.#issuer, false);
+    ledger.undelivered = undefined;
+  }
+
   release(): void {
-    if (this.#issuer !== undefined) this.#end(true);
+    const issuer = this.#issuer;
+    if (issuer === undefined) return;
+    issuer.ledger.mend();
+    this.#end(issuer, true);
   }
 
   declare [Symbol.dispose]: () => void;
@@ -57,11 +108,13 @@ export class HeldGuard implements Guard {
     disposeWith(this.prototype, (guard) => guard.release());
   }
 
-  #end(finished: boolean): void {
+  #end(issuer: Issuer, finished: boolean): void {
+    issuer.ledger.busy = issuer;
     if (this.#older !== undefined) this.#older.#newer = this.#newer;
     if (this.#newer !== undefined) this.#newer.#older = this.#older;
     else HeldGuard.#newest = this.#older;
     this.#issuer = this.#older = this.#newer = undefined;
-    this.#protocol.give(this.#receipt, finished);
+    issuer.protocol.give(this.#receipt, finished);
+    issuer.ledger.busy = undefined;
   }
 }

@@ -12,7 +12,7 @@ import { permitsBytes } from './permits';
 
 const KIND: Kind = {
   name: 'Mutex',
-  version: 1,
+  version: 2,
   options: [],
   configure: () => ({ layout: {} }),
   payloadBytes: () => permitsBytes(1),

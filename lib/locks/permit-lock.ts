@@ -2,7 +2,7 @@ import type { SharedStorage } from '../sharing/shared-storage';
 import { SharedStructure } from '../sharing/shared-structure';
 import { Signal } from '../sync/signal';
 import type { WaitOptions } from '../sync/wait-options';
-import type { Guard } from './guard';
+import { type Guard, ledgerOf } from './guard';
 import { GuardedLock } from './guarded-lock';
 import type { Lock } from './lock';
 import { Permits, permitsBytes } from './permits';
@@ -21,7 +21,7 @@ export abstract class PermitLock extends SharedStructure implements Lock {
     const signal = new Signal(storage, SIGNAL_OFFSETS[0], awaited);
     this.#storage = storage;
     this.#permits = new Permits(words, count, storage.segment, signal);
-    this.#lock = new GuardedLock(storage, this.#permits);
+    this.#lock = new GuardedLock(storage, this.#permits, [signal]);
   }
 
   /** Takes it if that needs no waiting. */
@@ -47,6 +47,7 @@ export abstract class PermitLock extends SharedStructure implements Lock {
   /** @internal */
   protected freePermits(): number {
     this.#storage.assertOpen();
+    ledgerOf(this.#storage).mend();
     return this.#permits.available();
   }
 

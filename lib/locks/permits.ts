@@ -1,17 +1,20 @@
 import type { Signal } from '../sync/signal';
+import { lineBytes } from './line';
 import { LivenessCheck } from './liveness-check';
-import { FIRST_WORD, type Participants, type Protocol, SEATS_WORD } from './protocol';
+import { type Access, FIRST_WORD, type Participants, type Protocol, SEATS_WORD } from './protocol';
 import { NOBODY, SEAT_WORDS, Seats } from './seats';
 
 /** 1 if a free seat may be marked. Only a hint: a timed check finds such a seat too. */
 const ORPHANS = FIRST_WORD;
 
 /** The payload of a lock with that many permits. */
-export const permitsBytes = (count: number): number => 4 * (SEATS_WORD + count * SEAT_WORDS);
+export const permitsBytes = (count: number): number =>
+  4 * (SEATS_WORD + count * SEAT_WORDS) + lineBytes(1);
 
 /** A seat for each permit. A mutex has one. The receipt is the seat's number. */
 export class Permits implements Protocol {
   readonly signal: Signal;
+  readonly access: Access;
 
   readonly #words: Int32Array;
   readonly #count: number;
@@ -24,6 +27,7 @@ export class Permits implements Protocol {
 
   constructor(words: Int32Array, count: number, participants: Participants, signal: Signal) {
     this.signal = signal;
+    this.access = count === 1 ? 'exclusive' : 'counted';
     this.#words = words;
     this.#count = count;
     this.#participants = participants;
@@ -67,6 +71,14 @@ export class Permits implements Protocol {
   ownObstacle(): string | undefined {
     for (let seat = 0; seat < this.#count; seat++) if (!this.#seats.isOwn(seat)) return undefined;
     return this.#count === 1 ? 'it' : `all ${this.#count} of its permits`;
+  }
+
+  keepOnly(receipts: number[]): void {
+    const kept = new Set(receipts);
+    for (let seat = 0; seat < this.#count; seat++) {
+      if (this.#seats.isOwn(seat) && !kept.has(seat)) this.give(seat, false);
+    }
+    this.signal.notify();
   }
 
   #takeFree(): number | undefined {

@@ -1,15 +1,15 @@
 // One seat for the writer, and one for each participant as a reader.
 //
 // A reader takes its seat and then looks at the writer's; a writer takes its seat and then looks at
-// the readers'. All of that is sequentially consistent, so at least one sees the other. A reader
-// that does steps back. A waiting writer keeps its seat, as a claim, so readers only drain. It marks
-// the seat once they have: a writer that dies with a mere claim has left nothing unfinished.
+// the readers'. All of that is sequentially consistent, so at least one sees the other. Whoever
+// does steps back. Waiting writers keep readers out by their places in the line, not by the seat.
 //
 // A dead reader's seat belongs to the next thread in its slot, so the news of it is kept apart, as
 // two counts: of shares that were lost, and of those that a finished guard has reported.
 
 import { MAX_PARTICIPANTS, PADDING_BYTES } from '../backend/segment';
 import type { Signal } from '../sync/signal';
+import { lineBytes } from './line';
 import { LivenessCheck } from './liveness-check';
 import { FIRST_WORD, type Participants, type Protocol, SEATS_WORD } from './protocol';
 import { NOBODY, SEAT_WORDS, Seats } from './seats';
@@ -23,17 +23,15 @@ const WRITER = 0;
 const READERS_WORD = SEATS_WORD + PADDING_BYTES / 4;
 
 /** The payload of a read-write lock. */
-export const READ_WRITE_BYTES = 4 * (READERS_WORD + MAX_PARTICIPANTS * SEAT_WORDS);
+export const READ_WRITE_BYTES = 4 * (READERS_WORD + MAX_PARTICIPANTS * SEAT_WORDS) + lineBytes(2);
 
 /** What one thread has of a read-write lock. All its objects for that lock share this. */
 export class ThreadState {
   /** Read guards, which have one seat between them. */
   shares = 0;
-  /** Waits to write, which have one claim between them. */
-  waits = 0;
   writing = false;
 
-  /** Nothing is left to give up: each object has released its guards and ended its waits. */
+  /** Nothing is left to give up: each object has released its guards. */
   close(): void {}
 }
 
@@ -69,20 +67,30 @@ export class ReadWrite {
     const recovered = () => this.#recovered;
     this.read = {
       signal: toRead,
+      access: 'shared',
       recovered,
-      take: (overdue, blocking) => this.#takeRead(overdue, blocking),
+      take: (overdue) => this.#takeRead(overdue),
       give: (receipt, finished) => this.#giveRead(receipt, finished),
       ownObstacle: () => this.#ownWrite(),
+      isAwaited: () => own.shares > 0,
+      keepOnly: ({ length }) => {
+        own.shares = length;
+        if (length === 0 && this.#readers.isOwn(participants.slot))
+          this.#readers.leave(participants.slot);
+        this.#notifyAll();
+      },
     };
     this.write = {
       signal: toWrite,
+      access: 'exclusive',
       recovered,
       take: (overdue) => this.#takeWrite(overdue),
       give: (receipt, finished) => this.#giveWrite(receipt, finished),
       ownObstacle: () => (this.#own.shares > 0 ? 'it for reading' : this.#ownWrite()),
-      countWaits: (change) => {
-        this.#own.waits += change;
-        this.#dropIdleClaim();
+      keepOnly: ({ length }) => {
+        own.writing = length > 0;
+        if (length === 0 && this.#writer.isOwn(WRITER)) this.#writer.leave(WRITER);
+        this.#notifyAll();
       },
     };
   }
@@ -97,17 +105,16 @@ export class ReadWrite {
     return { readers, writing };
   }
 
-  #takeRead(overdue: boolean, blocking: boolean): number | undefined {
+  #takeRead(overdue: boolean): number | undefined {
     if (this.#liveness.begin(overdue)) this.#freeTheDead();
     if (this.#own.writing) return undefined;
-    // To block behind a writer that waits for this very thread would be a deadlock.
-    const mayPass = blocking && (this.#own.shares > 0 || this.#writer.isOwn(WRITER));
-    if (!mayPass && this.#writer.owner(WRITER) !== NOBODY) return undefined;
+    // While this thread has a share, a writer in the seat is about to step back.
     if (this.#own.shares === 0) {
+      if (this.#writer.owner(WRITER) !== NOBODY) return undefined;
       const { slot } = this.#participants;
       // Whoever else is in this seat had the slot before, and so is dead.
       while (!this.#readers.take(slot)) this.#evictReader(slot, this.#readers.owner(slot));
-      if (!mayPass && this.#writer.owner(WRITER) !== NOBODY) {
+      if (this.#writer.owner(WRITER) !== NOBODY) {
         this.#leaveAsReader();
         return undefined;
       }
@@ -142,13 +149,12 @@ export class ReadWrite {
 
   #enterAsWriter(): boolean {
     const writer = this.#writer;
-    if (!writer.isOwn(WRITER)) {
-      // One that will not wait must not turn readers away for nothing.
-      if (this.#own.waits === 0 && this.#countReaders() > 0) return false;
-      if (writer.owner(WRITER) !== NOBODY || !writer.take(WRITER)) return false;
-    }
+    // Looking first spares readers from being turned away for nothing.
+    if (writer.owner(WRITER) !== NOBODY || this.#countReaders() > 0) return false;
+    if (!writer.take(WRITER)) return false;
     if (this.#countReaders() === 0) return true;
-    this.#dropIdleClaim();
+    writer.leave(WRITER);
+    this.#notifyAll();
     return false;
   }
 
@@ -158,12 +164,6 @@ export class ReadWrite {
       this.#writer.mark(WRITER, false);
     }
     this.#own.writing = false;
-    this.#writer.leave(WRITER);
-    this.#notifyAll();
-  }
-
-  #dropIdleClaim(): void {
-    if (this.#own.waits > 0 || this.#own.writing || !this.#writer.isOwn(WRITER)) return;
     this.#writer.leave(WRITER);
     this.#notifyAll();
   }

@@ -16,14 +16,14 @@ import { READ_WRITE_BYTES, ReadWrite, ThreadState } from './read-write';
 
 const KIND: Kind = {
   name: 'RwLock',
-  version: 1,
+  version: 2,
   options: [],
   configure: () => ({ layout: {} }),
   payloadBytes: () => READ_WRITE_BYTES,
 };
 
 /**
- * A lock for any number of readers, or one writer. A waiting writer keeps new readers out.
+ * A lock for any number of readers, or one writer. A waiting writer keeps later readers out.
  *
  * @example
  * ```js
@@ -51,8 +51,9 @@ export class RwLock extends SharedStructure {
       new Signal(storage, SIGNAL_OFFSETS[0], 'a read share'),
       new Signal(storage, SIGNAL_OFFSETS[1], 'the write lock'),
     );
-    this.#read = new GuardedLock(storage, this.#state.read);
-    this.#write = new GuardedLock(storage, this.#state.write);
+    const { read, write } = this.#state;
+    this.#read = new GuardedLock(storage, read, [read.signal, write.signal]);
+    this.#write = new GuardedLock(storage, write, [write.signal, read.signal]);
   }
 
   /** Attaches to the lock of that name, or throws `NOT_FOUND`. */

@@ -22,7 +22,7 @@ export interface SemaphoreOptions extends SharedOptions {
 
 const KIND: Kind<{ permits: number }> = {
   name: 'Semaphore',
-  version: 1,
+  version: 2,
   options: ['permits'],
   configure: ({ permits }) => ({
     layout: { permits: checkInteger('permits', permits, 1, MAX_PERMITS) },

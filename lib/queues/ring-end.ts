@@ -33,6 +33,8 @@ export class RingEnd {
   ready = 0;
   #position = 0;
   #held = false;
+  /** Set while the end is being taken, which a `vm` timeout may cut short. */
+  #taking = false;
   readonly #storage: SharedStorage;
   readonly #role: (typeof ROLES)[number];
   readonly #capacity: number;
@@ -49,8 +51,8 @@ export class RingEnd {
     this.#other = storage.view(Int32Array, (1 - side) * PADDING_BYTES, 1);
     this.#owner = new OwnerWord(storage, OWNERS_OFFSET + side * Int32Array.BYTES_PER_ELEMENT);
     storage.onClose(() => {
-      if (this.#held) this.#owner.release();
-      this.#held = false;
+      if (this.#held || (this.#taking && this.#owner.isOurs)) this.#owner.release();
+      this.#held = this.#taking = false;
       this.ready = 0;
     });
   }
@@ -107,13 +109,17 @@ export class RingEnd {
   }
 
   #take(): void {
-    if (!this.#owner.tryTake()) {
+    const owner = this.#owner;
+    this.#taking ||= !owner.isOurs;
+    if (!this.#taking || !(owner.isOurs || owner.tryTake())) {
+      this.#taking = false;
       throw new TypeError(
         `${this.#storage.label} already has a live ${this.#role}, and allows only one. ` +
           'Close that object first, or use a SharedQueue.',
       );
     }
-    this.#held = true;
     this.#moveTo(Atomics.load(this.#own, 0));
+    this.#held = true;
+    this.#taking = false;
   }
 }

@@ -59,6 +59,8 @@ export class CircuitBreaker extends SharedStructure {
   #word: BreakerWord;
   /** The round of this object's latest probe. */
   #probe: Reading | undefined;
+  /** Set from just before a probe is admitted until its `fn` has returned or thrown. */
+  #launching = false;
 
   /** Creates a breaker that lets calls pass, or attaches to the one of that name. */
   constructor(options: CircuitBreakerOptions) {
@@ -97,10 +99,13 @@ export class CircuitBreaker extends SharedStructure {
     const admitted = this.#admit();
     let succeeded = false;
     try {
-      const result = await fn();
+      const pending = fn();
+      this.#launching = false;
+      const result = await pending;
       succeeded = true;
       return result;
     } finally {
+      if (admitted === this.#probe) this.#launching = false;
       if (!this.closed) this.#record(admitted, succeeded);
     }
   }
@@ -138,11 +143,23 @@ export class CircuitBreaker extends SharedStructure {
       } else if (segment.isAlive(seen.detail | 0)) {
         throw this.#refusal('is half-open, and another call is probing. Try again later.');
       }
+      this.#launching = true;
+      void Promise.resolve().then(() => this.#dropCutProbe());
       const probe = this.#word.enter(seen, Phase.Probing, segment.participantId >>> 0);
+      this.#launching = probe !== undefined;
       if (probe === undefined) continue;
       if (seen.phase === Phase.Probing) segment.countRecovery();
       return (this.#probe = probe);
     }
+  }
+
+  /** A `vm` timeout runs no `finally`, and the thread lives, so nobody would take its probe over. */
+  #dropCutProbe(): void {
+    if (!this.#launching || this.closed) return;
+    this.#launching = false;
+    const seen = this.#word.read();
+    const own = seen.detail === this.#storage.segment.participantId >>> 0;
+    if (seen.phase === Phase.Probing && own) this.#word.enter(seen, Phase.Open, 0);
   }
 
   #record(admitted: Reading, succeeded: boolean): void {

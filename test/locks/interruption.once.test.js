@@ -5,43 +5,9 @@ const assert = require('node:assert/strict');
 const { Permits, permitsBytes } = require('../../dist/locks/permits');
 const { FIRST_WORD } = require('../../dist/locks/protocol');
 const { READ_WRITE_BYTES, ReadWrite, ThreadState } = require('../../dist/locks/read-write');
-const { Seats } = require('../../dist/locks/seats');
-
-const ACCESSES = [
-  ...['load', 'store', 'add', 'compareExchange'].map((name) => [Atomics, name]),
-  [Seats.prototype, 'mark'],
-];
-
-/** Runs `action`, and calls `pause` before each of its accesses and after the last. */
-function stepThrough(action, pause) {
-  let paused = false;
-  const originals = ACCESSES.map(([owner, name]) => {
-    const original = owner[name];
-    owner[name] = function (...args) {
-      if (!paused) {
-        paused = true;
-        pause();
-        paused = false;
-      }
-      return original.apply(this, args);
-    };
-    return original;
-  });
-  try {
-    action();
-  } finally {
-    ACCESSES.forEach(([owner, name], i) => (owner[name] = originals[i]));
-  }
-  pause();
-}
+const { participant, stepThrough } = require('./stepping');
 
 const signal = { notify() {} };
-let ids = 0;
-
-/** A new thread in that slot. Unless it is told otherwise, it finds all earlier ones dead. */
-function participant(slot, isAlive = () => false) {
-  return { participantId: ++ids, slot, isAlive, countRecovery() {} };
-}
 
 const permits = (count) => ({
   bytes: permitsBytes(count),
@@ -68,9 +34,7 @@ function imagesOfVisit(start, lock, slot, finished) {
   };
   stepThrough(() => {
     const protocol = lock.open(words, participant(slot));
-    protocol.countWaits?.(1);
-    const receipt = protocol.take(true, false);
-    protocol.countWaits?.(-1);
+    const receipt = protocol.take(true);
     assert.notEqual(receipt, undefined);
     phase = 'holding';
     Atomics.load(words, 0);
@@ -83,10 +47,10 @@ function imagesOfVisit(start, lock, slot, finished) {
 /** Takes all that there is of a lock, and returns whether the first guard was recovered. */
 function survive(image, lock, slot) {
   const protocol = lock.open(image.slice(), participant(slot));
-  assert.notEqual(protocol.take(true, false), undefined, 'The lock is stuck');
+  assert.notEqual(protocol.take(true), undefined, 'The lock is stuck');
   const recovered = protocol.recovered();
-  if (lock === semaphore) assert.notEqual(protocol.take(true, false), undefined);
-  if (lock !== read) assert.equal(protocol.take(true, false), undefined);
+  if (lock === semaphore) assert.notEqual(protocol.take(true), undefined);
+  if (lock !== read) assert.equal(protocol.take(true), undefined);
   return recovered;
 }
 
@@ -132,7 +96,7 @@ test.each([
 ])('%s: one of two rivals wins, wherever the first is paused', (_, first, rival) => {
   const afterDeath = imagesOfVisit(fresh(first), first, 2, true).find((i) => i.phase === 'holding');
   for (const start of [fresh(first), afterDeath.words]) {
-    const lastDead = ids;
+    const lastDead = participant(0).participantId;
     const isAlive = (id) => id > lastDead;
     const winners = new Set();
     for (let stop = 0, steps = 1; stop < steps; stop++) {
@@ -141,8 +105,8 @@ test.each([
       const won = [];
       steps = 0;
       stepThrough(
-        () => a.take(true, false) !== undefined && won.push('first'),
-        () => steps++ === stop && b.take(true, false) !== undefined && won.push('rival'),
+        () => a.take(true) !== undefined && won.push('first'),
+        () => steps++ === stop && b.take(true) !== undefined && won.push('rival'),
       );
       expect(won).toHaveLength(1);
       winners.add(won[0]);
@@ -161,14 +125,14 @@ test('a lost read share is reported once when the counts wrap', () => {
 test.each(PAIRS.slice(0, -1))('%s: failed tries seldom ask who is alive', (_, first, next) => {
   const words = fresh(first);
   const holder = first.open(words, participant(0));
-  for (let i = 0; i < 2; i++) holder.take(false, false);
+  for (let i = 0; i < 2; i++) holder.take(false);
   let questions = 0;
   const rival = next.open(
     words,
     participant(1, () => ++questions > 0),
   );
   const start = performance.now();
-  for (let i = 0; i < 5000; i++) assert.equal(rival.take(false, false), undefined);
+  for (let i = 0; i < 5000; i++) assert.equal(rival.take(false), undefined);
   expect(questions).toBeGreaterThan(0);
   expect(questions).toBeLessThanOrEqual(2 + 2 * (performance.now() - start));
 });

@@ -13,6 +13,15 @@ const WAYS_IN = [
   (lock) => lock.acquire(),
   (lock) =>
     lock.acquire({ timeout: 1 }).catch((error) => assert.equal(error.code, 'ERR_SHMKIT_TIMEOUT')),
+  // Gives up its place in the line, and comes back for another.
+  async (lock) => {
+    const controller = new AbortController();
+    const waiting = lock
+      .acquire({ signal: controller.signal })
+      .catch((why) => assert.equal(why, 'late'));
+    controller.abort('late');
+    return (await waiting) ?? lock.acquireSync();
+  },
 ];
 
 function hold(board, guard, exclusive) {
