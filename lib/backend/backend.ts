@@ -20,6 +20,8 @@ export interface BackendInfo {
 
 /** The primitives that exist twice. Everything else is written once, on top of these. */
 export interface Backend extends SegmentProvider {
+  /** One byte, which keeps this thread's calls from blocking on a lock. See patience.ts. */
+  readonly haste: Uint8Array;
   /** Vector kernels for long arrays. Without them, the loops for short arrays do all the work. */
   readonly elements?: ElementKernels;
   /** The same, for strings of bits. */

@@ -3,6 +3,7 @@ import { checkFunction, checkNumber, checkOptions } from '../checks/arguments';
 import { checkKey, pinned } from '../checks/keys';
 import { checkTtl, Expiry, type WriteOptions } from '../collections/expiry';
 import type { ValueReader } from '../collections/value-reader';
+import { BUSY, hurry } from '../sync/hurry';
 import { checkLimits, type Limits, type WaitOptions } from '../sync/wait-options';
 import type { ValueCodec } from '../values/codec';
 import type { CacheStore } from './cache-store';
@@ -47,12 +48,15 @@ export class Fetcher {
       checkKey(key);
       checkFunction('loader', loader);
       const settings = options === undefined ? this.#defaults : this.#check(options);
-      const value = this.#reader.read(key, true);
-      if (value === undefined) {
+      const value = hurry(() => this.#reader.read(key, true));
+      // A flight looks again before it loads.
+      if (value === undefined || value === BUSY) {
         const task = this.#task(key, loader, settings, false);
         return this.#reader.finishLater(this.#flights.join(task, settings));
       }
-      if (settings.stale > 0 && this.#isStale(key, settings)) this.#refresh(key, loader, settings);
+      if (settings.stale > 0 && hurry(() => this.#isStale(key, settings)) === true) {
+        this.#refresh(key, loader, settings);
+      }
       return Promise.resolve(value);
     } catch (error) {
       return Promise.reject(error);

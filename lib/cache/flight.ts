@@ -1,7 +1,9 @@
-import { clearInterval, setInterval } from 'node:timers';
 import { TICK_MS } from '../backend/signal';
 import type { Key, Payload } from '../backend/table';
 import { pinned } from '../checks/keys';
+import type { SharedStorage } from '../sharing/shared-storage';
+import { BUSY, hurry, whenFree } from '../sync/hurry';
+import { clearInterval, setInterval, type Timer } from '../sync/timers';
 import type { Limits } from '../sync/wait-options';
 import type { ValueCodec } from '../values/codec';
 import { Callers } from './callers';
@@ -32,6 +34,7 @@ export interface LoadTask {
 
 /** @internal The callers of one object that wait for one key. It loads, or follows who does. */
 export class Flight {
+  readonly #storage: SharedStorage;
   readonly #board: FlightBoard;
   readonly #codec: ValueCodec<unknown>;
   readonly #task: LoadTask;
@@ -39,11 +42,20 @@ export class Flight {
   readonly #callers = new Callers((reason) => this.#abortIfUnwanted(reason));
   readonly #controller = new AbortController();
   #place: Place | undefined;
+  /** False until it first has a place. No write can be older than a load that is yet to begin. */
+  #hasBegun = false;
   /** Once set, the segment may be gone, and must not be touched. */
   #ended = false;
-  #orphanWatch: NodeJS.Timeout | undefined;
+  #orphanWatch: Timer | undefined;
 
-  constructor(board: FlightBoard, codec: ValueCodec<unknown>, task: LoadTask, onEnd: () => void) {
+  constructor(
+    storage: SharedStorage,
+    board: FlightBoard,
+    codec: ValueCodec<unknown>,
+    task: LoadTask,
+    onEnd: () => void,
+  ) {
+    this.#storage = storage;
     this.#board = board;
     this.#codec = codec;
     this.#task = task;
@@ -52,7 +64,7 @@ export class Flight {
 
   /** False after a write to the key: whoever calls after that must not get the older result. */
   get isJoinable(): boolean {
-    return this.#place !== undefined && this.#board.stands(this.#place);
+    return this.#place === undefined ? !this.#hasBegun : this.#board.stands(this.#place);
   }
 
   /** Adds a caller, whose limits are its own. */
@@ -63,12 +75,19 @@ export class Flight {
   /** Runs until the flight ends. Never rejects. */
   async run(): Promise<void> {
     const board = this.#board;
+    let followed: number | undefined;
+    const enter = (): void => {
+      this.#place = board.enter(this.#task.key, (own) => (this.#place = own));
+      this.#hasBegun = true;
+    };
+    const settle = () => this.#settleFrom(followed);
     try {
-      let followed: number | undefined;
-      do {
-        const place = (this.#place = board.enter(this.#task.key, (own) => (this.#place = own)));
+      while (!this.#ended) {
+        if (hurry(enter) === BUSY) await this.#whenFree(enter);
         // The flight before may have ended since the last look.
-        if (this.#settleFrom(followed)) return;
+        if (!this.#ended && settle() === BUSY) await this.#whenFree(settle);
+        const place = this.#place;
+        if (place === undefined) return;
         if (place.role !== 'follower') return await this.#load(place);
         do {
           await board.pause(place, this.#controller.signal);
@@ -76,7 +95,8 @@ export class Flight {
         } while (board.stands(place) && board.isSettledIn(place));
         this.#leave();
         followed = place.ticket;
-      } while (!this.#settleFrom(followed));
+        if (settle() === BUSY) await this.#whenFree(settle);
+      }
     } catch (error) {
       this.#fail(error);
     }
@@ -95,14 +115,14 @@ export class Flight {
     this.abort(new Error('the call that began this load was cut short'));
   }
 
-  /** Gives the callers an outcome that is there already, or throws it. False if there is none. */
-  #settleFrom(followed: number | undefined): boolean {
+  /** Gives the callers an outcome that is there already, which ends the flight, or throws it. */
+  #settleFrom(followed: number | undefined): typeof BUSY | undefined {
     const notice = followed === undefined ? undefined : this.#board.notices.read(followed);
     if (notice !== undefined && notice !== NO_VALUE) throw rebuildFailure(notice);
-    const stored = notice === NO_VALUE ? undefined : this.#task.find(followed);
-    if (notice === undefined && stored === undefined) return false;
-    this.#deliver(stored);
-    return true;
+    const stored = notice === NO_VALUE ? undefined : hurry(() => this.#task.find(followed));
+    if (stored === BUSY) return BUSY;
+    if (notice !== undefined || stored !== undefined) this.#deliver(stored);
+    return undefined;
   }
 
   async #load(place: Place): Promise<void> {
@@ -116,27 +136,33 @@ export class Flight {
       }
     } catch (error) {
       try {
-        this.#announce(place, this.#board.notices.describe(error));
+        await this.#announce(place, this.#board.notices.describe(error));
       } catch {
         // The callers are owed the loader's error, not this one. The followers will load again.
       }
       throw error;
     }
-    if (stored === undefined) this.#announce(place, NO_VALUE);
-    else if (!this.#ended) {
-      const value = stored;
-      this.#board.finish(place, (followed) =>
-        this.#task.keep(value, followed ? place.ticket : undefined),
-      );
-    }
+    const value = stored;
+    const finish = (): void =>
+      this.#board.finish(place, (followed) => {
+        if (value !== undefined) this.#task.keep(value, followed ? place.ticket : undefined);
+        else if (followed) this.#board.notices.post(place.ticket, NO_VALUE);
+      });
+    if (!this.#ended && hurry(finish) === BUSY) await this.#whenFree(finish);
     this.#deliver(stored);
   }
 
-  #announce(place: Place, text: string): void {
-    if (this.#ended) return;
-    this.#board.finish(place, (followed) => {
-      if (followed) this.#board.notices.post(place.ticket, text);
-    });
+  #announce(place: Place, text: string): Promise<unknown> {
+    return this.#whenFree(() =>
+      this.#board.finish(place, (followed) => {
+        if (followed) this.#board.notices.post(place.ticket, text);
+      }),
+    );
+  }
+
+  /** Takes a step that needs a lock, unless the flight ends first. */
+  #whenFree(step: () => unknown): Promise<unknown> {
+    return whenFree(this.#storage, () => this.#ended || step());
   }
 
   #deliver(stored: Stored | undefined): void {

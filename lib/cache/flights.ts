@@ -69,7 +69,7 @@ export class Flights {
     const current = this.#newest.get(id);
     if (current?.isJoinable && !this.#starting.has(current)) return current.join(limits, timedOut);
 
-    const flight: Flight = new Flight(board, this.#codec, task, () => {
+    const flight: Flight = new Flight(this.#store.storage, board, this.#codec, task, () => {
       this.#all.delete(flight);
       if (this.#newest.get(id) === flight) this.#newest.delete(id);
     });

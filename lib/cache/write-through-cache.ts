@@ -7,8 +7,10 @@ import type { Key } from '../backend/table';
 import { checkOptions, wrongType } from '../checks/arguments';
 import { checkKey, pinned } from '../checks/keys';
 import type { ValueReader } from '../collections/value-reader';
+import type { SharedStorage } from '../sharing/shared-storage';
 import { now } from '../sync/alarms';
-import { checkWaitOptions, type WaitOptions } from '../sync/wait-options';
+import { BUSY, hurry, whenFree } from '../sync/hurry';
+import { checkWaitOptions, type Limits, type WaitOptions } from '../sync/wait-options';
 import type { ValueCodec } from '../values/codec';
 import { KeyLocks } from './key-locks';
 import { CACHE_PARTS, SharedCache } from './shared-cache';
@@ -38,9 +40,9 @@ export interface WriteThroughCacheOptions<V, K extends Key = Key> {
 /** These leave a key uncached, which is no reason to fail a call that the store has answered. */
 const HARMLESS = ['ERR_SHMKIT_TOO_LARGE', 'ERR_SHMKIT_TIMEOUT', 'ERR_SHMKIT_CLOSED'];
 
-function tryToCache(write: () => unknown): void {
+async function tryToCache(storage: SharedStorage, write: () => unknown): Promise<void> {
   try {
-    write();
+    await whenFree(storage, write);
   } catch (error) {
     if (!HARMLESS.includes((error as ShmkitError).code)) throw error;
   }
@@ -59,6 +61,7 @@ export class WriteThroughCache<V = unknown, K extends Key = Key> {
   readonly #store: BackingStore<V, K>;
   readonly #codec: ValueCodec<V>;
   readonly #reader: ValueReader<V>;
+  readonly #storage: SharedStorage;
   readonly #locks: KeyLocks;
 
   /** Puts the cache in front of the store. It has no state of its own, and nothing to close. */
@@ -72,16 +75,17 @@ export class WriteThroughCache<V = unknown, K extends Key = Key> {
     storage.assertOpen();
     this.#codec = codec;
     this.#reader = reader;
+    this.#storage = storage;
     this.#locks = KeyLocks.of(storage);
   }
 
   /** The cached value, or else the store's, which is then cached. Absence is not cached. */
   async get(key: K, options?: WaitOptions): Promise<V | undefined> {
     const limits = checkWaitOptions(options);
-    const hit = this.#cache.get(key);
-    if (hit !== undefined) return hit;
+    const hit = hurry(() => this.#cache.get(key));
+    if (hit !== undefined && hit !== BUSY) return hit;
     const ownKey = pinned(key) as K;
-    return this.#locks.run(ownKey, limits, () => this.#readThrough(ownKey));
+    return this.#locks.run(ownKey, limits, () => this.#readThrough(ownKey, limits));
   }
 
   /** Writes a copy of the value to the store, and then to the cache if it fits. */
@@ -90,8 +94,8 @@ export class WriteThroughCache<V = unknown, K extends Key = Key> {
     const limits = checkWaitOptions(options);
     const copy = this.#copy(value);
     await this.#locks.run(ownKey, limits, async () => {
-      await this.#change(ownKey, () => this.#store.put(ownKey, copy));
-      tryToCache(() => this.#cache.set(ownKey, copy));
+      await this.#change(ownKey, limits, () => this.#store.put(ownKey, copy));
+      await tryToCache(this.#storage, () => this.#cache.set(ownKey, copy));
     });
   }
 
@@ -101,37 +105,39 @@ export class WriteThroughCache<V = unknown, K extends Key = Key> {
     const store = this.#store;
     const remove = () =>
       typeof store.del === 'function' ? store.del(ownKey) : store.remove?.(ownKey);
-    await this.#locks.run(ownKey, checkWaitOptions(options), () => this.#change(ownKey, remove));
+    const limits = checkWaitOptions(options);
+    await this.#locks.run(ownKey, limits, () => this.#change(ownKey, limits, remove));
   }
 
-  async #readThrough(key: K): Promise<V | undefined> {
-    const cachedMeanwhile = this.#cache.peek(key);
+  async #readThrough(key: K, limits: Limits): Promise<V | undefined> {
+    const cachedMeanwhile = await whenFree(this.#storage, () => this.#cache.peek(key), limits);
     if (cachedMeanwhile !== undefined) return cachedMeanwhile;
     this.#store.resetReadTxn?.();
     const value = await this.#store.get(key);
     if (value === undefined) return undefined;
     const copy = this.#copy(value);
-    tryToCache(() => this.#cache.set(key, copy));
+    await tryToCache(this.#storage, () => this.#cache.set(key, copy));
     return this.#reader.finish(copy);
   }
 
   /** Changes the store with the key out of the cache. A failure puts the old entry back. */
-  async #change(key: K, write: () => unknown): Promise<void> {
+  async #change(key: K, limits: Limits, write: () => unknown): Promise<void> {
     const cache = this.#cache;
-    const deadline = now() + (cache.ttl(key) ?? 0);
-    const old = cache.take(key);
+    const takeOut = () => ({ deadline: now() + (cache.ttl(key) ?? 0), old: cache.take(key) });
+    const { deadline, old } = await whenFree(this.#storage, takeOut, limits);
     try {
       await write();
     } catch (error) {
-      const ttl = deadline - now();
-      if (old !== undefined && ttl > 0) {
+      await tryToCache(this.#storage, () => {
+        const ttl = deadline - now();
+        if (old === undefined || ttl <= 0) return;
         // `expire` undoes the jitter that a write adds.
-        tryToCache(() => cache.setIfAbsent(key, old, { ttl }) && cache.expire(key, ttl));
-      }
+        if (cache.setIfAbsent(key, old, { ttl })) cache.expire(key, ttl);
+      });
       throw error;
     }
     // A `fetch` on the cache takes no key lock, and may have read the old value meanwhile.
-    tryToCache(() => cache.delete(key));
+    await tryToCache(this.#storage, () => cache.delete(key));
   }
 
   /** The value as the cache would give it back. It throws for one that the cache cannot encode. */

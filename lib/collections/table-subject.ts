@@ -2,6 +2,7 @@ import { active } from '../backend/loader';
 import { Condition, type Key, type Payload, Policy, type Table } from '../backend/table';
 import { type EntryReader, Form } from '../snapshots/entries';
 import type { Batch, Destination, Subject } from '../snapshots/subject';
+import { whenFree } from '../sync/hurry';
 import type { TableStore } from './table-store';
 
 /** A header of 32 bytes, the padding of key and value, and a remainder too small to split off. */
@@ -18,12 +19,14 @@ function destination(holder: { readonly table: Table }): Destination {
   };
 }
 
-function* batches(store: TableStore): Generator<Batch> {
+async function* batches(store: TableStore): AsyncGenerator<Batch> {
   for (let cursor = 0; cursor !== -1;) {
-    const rows: (Key | Payload)[] = [];
-    const ttls: number[] = [];
-    cursor = store.table.scanWithTtls(cursor, rows, ttls);
-    yield { rows, ttls };
+    yield await whenFree(store.storage, () => {
+      const rows: (Key | Payload)[] = [];
+      const ttls: number[] = [];
+      cursor = store.table.scanWithTtls(cursor, rows, ttls);
+      return { rows, ttls };
+    });
   }
 }
 

@@ -12,6 +12,7 @@ import { Condition, ROW_LENGTH } from '../backend/table';
 import type { SnapshotKind } from '../snapshots/blocks';
 import { type EntryReader, Form } from '../snapshots/entries';
 import type { Batch, Destination, Subject } from '../snapshots/subject';
+import { whenFree } from '../sync/hurry';
 import type { OrderedStore } from './ordered-store';
 
 /** An entry's header and padding, and its share of a tree whose nodes are half empty. */
@@ -94,11 +95,13 @@ function destination(holder: { readonly ordered: Ordered }): Destination {
   };
 }
 
-function* batches(store: OrderedStore, variant: Variant): Generator<Batch> {
-  let rows = variant.step(store.ordered, undefined);
+async function* batches(store: OrderedStore, variant: Variant): AsyncGenerator<Batch> {
+  const step = (last: Parameters<Variant['step']>[1]) =>
+    whenFree(store.storage, () => variant.step(store.ordered, last));
+  let rows = await step(undefined);
   while (rows.length > 0) {
     yield { rows, ttls: [] };
-    rows = variant.step(store.ordered, rows.slice(-ROW_LENGTH));
+    rows = await step(rows.slice(-ROW_LENGTH));
   }
 }
 

@@ -1,5 +1,5 @@
 import { ARRIVAL_OFFSET, Order } from '../backend/ordered';
-import { Condition } from '../backend/table';
+import { Condition, type Payload } from '../backend/table';
 import type { Size } from '../checks/size';
 import type { Handle } from '../sharing/handle';
 import { byHandle, byName, join } from '../sharing/join';
@@ -91,7 +91,7 @@ export class PriorityQueue<T = unknown> extends OrderedStructure {
 
   /** Removes the first value, or returns `undefined` if the queue is empty. */
   poll(): T | undefined {
-    const value = this.#tryTake();
+    const value = this.#tryTakeSync();
     return value === PENDING ? undefined : value;
   }
 
@@ -102,11 +102,14 @@ export class PriorityQueue<T = unknown> extends OrderedStructure {
 
   /** As `take`, but blocks the thread. */
   takeSync(options?: WaitOptions): T {
-    return this.#arrival.waitSync(this.#tryTake, options);
+    return this.#arrival.waitSync(this.#tryTakeSync, options);
   }
 
-  readonly #tryTake = (): T | typeof PENDING => {
-    const payload = this.#store.ordered.first(true);
+  readonly #removeFirst = () => this.#store.ordered.first(true);
+  readonly #tryTake = () => this.#taken(this.#arrival.unlessBusy(this.#removeFirst));
+  readonly #tryTakeSync = () => this.#taken(this.#removeFirst());
+
+  #taken(payload: Payload | undefined): T | typeof PENDING {
     return payload === undefined ? PENDING : this.#decoder.decodeRemoved(payload);
-  };
+  }
 }

@@ -1,4 +1,5 @@
 import { LeaseField, READABLE_OFFSET } from '../backend/queue';
+import type { Payload } from '../backend/table';
 import { PENDING, Signal } from '../sync/signal';
 import type { ValueCodec } from '../values/codec';
 import { MessageDecoder } from '../values/message-decoder';
@@ -51,15 +52,21 @@ export class Consumer<T> {
     return values;
   }
 
-  readonly tryTake = (): T | undefined | typeof PENDING => {
-    const payload = this.#store.queue.poll();
+  readonly #poll = () => this.#store.queue.poll();
+  readonly #lease = () => this.#store.queue.lease();
+
+  readonly tryTake = () => this.#taken(this.arrival.unlessBusy(this.#poll));
+  readonly tryTakeSync = () => this.#taken(this.#poll());
+  readonly tryLease = () => this.#leased(this.arrival.unlessBusy(this.#lease));
+  readonly tryLeaseSync = () => this.#leased(this.#lease());
+
+  #taken(payload: Payload | undefined | null): T | undefined | typeof PENDING {
     if (payload === undefined) return PENDING;
     return payload === null ? undefined : this.#decoder.decodeRemoved(payload);
-  };
+  }
 
-  readonly tryLease = (): Lease<T> | undefined | typeof PENDING => {
+  #leased(payload: Payload | undefined | null): Lease<T> | undefined | typeof PENDING {
     const { queue, leases } = this.#store;
-    const payload = queue.lease();
     if (payload === undefined) return PENDING;
     if (payload === null) return undefined;
     const id = queue.lastLease[LeaseField.Id];
@@ -80,5 +87,5 @@ export class Consumer<T> {
       if (!this.#store.storage.closed) settle('nack');
       throw this.#decoder.undecodable(cause, 'It has been nacked.');
     }
-  };
+  }
 }

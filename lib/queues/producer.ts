@@ -4,6 +4,7 @@ import type { Payload } from '../backend/table';
 import { checkIterable } from '../checks/arguments';
 import { batchAllowance } from '../checks/batch-meter';
 import { storedBytes } from '../checks/stored-bytes';
+import { hurry } from '../sync/hurry';
 import { PENDING, Signal } from '../sync/signal';
 import type { ValueCodec } from '../values/codec';
 import { largestMessage, queueShape } from './queue-layout';
@@ -66,8 +67,13 @@ export class Producer<T> {
     try {
       const payload = this.#encode(value);
       const { tag } = this.#codec;
-      if (options === undefined && this.#offerInTurn(tag, payload)) return Promise.resolve();
-      return this.#room.wait(this.#attemptFor(tag, snapshot(payload)), options);
+      const room = this.#room;
+      if (options === undefined && hurry(() => this.#offerInTurn(tag, payload)) === true) {
+        return Promise.resolve();
+      }
+      const copy = snapshot(payload);
+      const offer = () => this.#offer(tag, copy);
+      return room.wait(() => (room.unlessBusy(offer) ? undefined : PENDING), options);
     } catch (error) {
       return Promise.reject(error);
     }
@@ -84,7 +90,7 @@ export class Producer<T> {
           `${this.#store.storage.label}. Await that first, or use put.`,
       );
     }
-    this.#room.waitSync(this.#attemptFor(tag, payload), options);
+    this.#room.waitSync(() => (this.#offer(tag, payload) ? undefined : PENDING), options);
   }
 
   #encode(value: T): Payload {
@@ -92,10 +98,6 @@ export class Producer<T> {
     if (typeof payload === 'number' || payload.length * 2 <= this.maxMessageBytes) return payload;
     if (storedBytes(payload) > this.maxMessageBytes) throw this.#tooLarge();
     return payload;
-  }
-
-  #attemptFor(tag: number, payload: Payload): () => undefined | typeof PENDING {
-    return () => (this.#offer(tag, payload) ? undefined : PENDING);
   }
 
   #offerInTurn(tag: number, payload: Payload): boolean {

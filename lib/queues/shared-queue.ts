@@ -133,7 +133,7 @@ export class SharedQueue<T = unknown> extends SharedStructure implements AsyncIt
 
   /** As `take`, but blocks the thread. */
   takeSync(options?: WaitOptions): T | undefined {
-    return this.#consumer.arrival.waitSync(this.#consumer.tryTake, options);
+    return this.#consumer.arrival.waitSync(this.#consumer.tryTakeSync, options);
   }
 
   /**
@@ -157,7 +157,7 @@ export class SharedQueue<T = unknown> extends SharedStructure implements AsyncIt
 
   /** As `lease`, but blocks the thread. */
   leaseSync(options?: WaitOptions): Lease<T> | undefined {
-    return this.#consumer.arrival.waitSync(this.#consumer.tryLease, options);
+    return this.#consumer.arrival.waitSync(this.#consumer.tryLeaseSync, options);
   }
 
   /** Removes and returns the messages that have had their `maxAttempts`, which frees their room. */

@@ -3,17 +3,18 @@
 
 import { randomUUID } from 'node:crypto';
 import { open } from 'node:fs/promises';
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { ShmkitError } from '../backend/errors';
 import { active } from '../backend/loader';
 import type { Segment } from '../backend/segment';
 import { MAX_TTL, NO_TTL } from '../backend/table';
+import { BUSY, hurry, whenFree } from '../sync/hurry';
+import { nextTurn } from '../sync/timers';
 import { BlockReader } from './blocks';
 import { Demand } from './demand';
 import { EntryReader } from './entries';
 import { closing } from './replace-file';
 import { bodiesOf } from './save';
-import type { Destination, Subject } from './subject';
+import type { Destination, Room, Subject } from './subject';
 
 /** An empty segment of the same size, in which every key falls into the same shard. */
 function scratchLike(original: Segment): Segment {
@@ -51,7 +52,7 @@ class Load {
             'Nothing was loaded. Raise maxBytes.',
         );
       }
-      if (!demand.surelyFits(subject.room(), subject.shards) && !(await this.#rehearse())) {
+      if (!demand.surelyFits(await this.#room(), subject.shards) && !(await this.#rehearse())) {
         throw this.#full('Nothing was loaded. Delete entries, or raise maxBytes.');
       }
     }
@@ -90,7 +91,7 @@ class Load {
       twin = subject.twin(segment);
       if (!(await this.#store(bodiesOf(subject), twin))) return false;
       // The copy may be packed more tightly than the original.
-      const slack = Math.max(0, subject.room().usedBytes - twin.room().usedBytes);
+      const slack = Math.max(0, (await this.#room()).usedBytes - twin.room().usedBytes);
       if (!(await this.#store(this.#blocks.bodies(), twin))) return false;
       const { usedBytes, capacityBytes } = twin.room();
       return usedBytes + slack <= capacityBytes;
@@ -105,16 +106,29 @@ class Load {
     const { evicts, storage } = this.#subject;
     for await (const body of bodies) {
       storage.assertOpen();
-      const now = Date.now();
-      for (const entry = new EntryReader(body, this.#blocks.corrupt); entry.next();) {
+      const entry = new EntryReader(body, this.#blocks.corrupt);
+      let now = Date.now();
+      const put = (): boolean => {
         const { deadline } = entry;
-        if (deadline <= now) continue;
+        if (deadline <= now) return true;
         const ttl = deadline === Infinity ? NO_TTL : Math.min(deadline - now, MAX_TTL);
-        if (!destination.put(entry.key(), entry.tag, entry.value(), ttl) && !evicts) return false;
+        return destination.put(entry.key(), entry.tag, entry.value(), ttl) || evicts;
+      };
+      const putLater = (): boolean => {
+        now = Date.now();
+        return put();
+      };
+      while (entry.next()) {
+        const fits = hurry(put);
+        if (!(fits === BUSY ? await whenFree(storage, putLater) : fits)) return false;
       }
       await nextTurn();
     }
     return true;
+  }
+
+  #room(): Promise<Room> {
+    return whenFree(this.#subject.storage, () => this.#subject.room());
   }
 
   #full(advice: string): ShmkitError {

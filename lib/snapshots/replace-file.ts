@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import type { Stats } from 'node:fs';
 import { type FileHandle, open, readlink, rename, rm, stat } from 'node:fs/promises';
 import { dirname, isAbsolute, sep } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { delay } from '../sync/timers';
 import { outOfRange } from '../checks/arguments';
 
 /** What a system answers if it cannot open or sync a directory. */
@@ -47,7 +47,7 @@ async function renameWhenFree(from: string, to: string): Promise<void> {
       const mayPass = process.platform === 'win32' && hasCode(error, FILE_IN_USE);
       if (!mayPass || attempt === RENAME_ATTEMPTS) throw error;
     }
-    await sleep(RENAME_PAUSE_MS);
+    await delay(RENAME_PAUSE_MS);
   }
 }
 

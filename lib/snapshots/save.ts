@@ -1,5 +1,5 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type Payload, ROW_LENGTH } from '../backend/table';
+import { nextTurn } from '../sync/timers';
 import { BLOCK_BYTES, BlockWriter } from './blocks';
 import { EntryWriter } from './entries';
 import { replaceFile } from './replace-file';
@@ -12,7 +12,7 @@ const BATCHES_PER_TURN = 64;
 export async function* bodiesOf(subject: Subject): AsyncGenerator<Buffer, void> {
   const writer = new EntryWriter();
   let batches = 0;
-  for (const { rows, ttls } of subject.batches()) {
+  for await (const { rows, ttls } of subject.batches()) {
     const now = Date.now();
     for (let at = 0, entry = 0; at < rows.length; at += ROW_LENGTH, entry++) {
       const deadline = entry < ttls.length ? now + ttls[entry] : Infinity;

@@ -36,7 +36,7 @@ export interface Subject extends Destination {
   /** No entry takes more than this beyond its key and value, on either backend. */
   readonly overheadBytes: number;
   /** Its entries, a few at a time. It holds no lock in between. */
-  batches(): Iterable<Batch>;
+  batches(): AsyncIterable<Batch>;
   /** Whether a structure of this kind could have saved that entry. */
   allows(entry: EntryReader): boolean;
   /** A structure of the same shape on another segment. */

@@ -9,13 +9,15 @@
 // Waiters poll, after a share of the time that they have waited. A Signal serves its waits in order,
 // so locks that shared one would hold each other up, and one each would take a watcher for each.
 
-import { clearTimeout, setTimeout } from 'node:timers';
 import { Afterwards } from '../backend/afterwards';
 import { ShmkitError } from '../backend/errors';
+import { active } from '../backend/loader';
+import { Haste, limitOf, WaitMeter } from '../backend/patience';
 import { Participant } from '../sharing/participant';
 import type { SharedStorage } from '../sharing/shared-storage';
 import { now, sleep } from './alarms';
 import { OwnerWord } from './owner-word';
+import { clearTimeout, setTimeout, type Timer } from './timers';
 import type { Limits } from './wait-options';
 import { PENDING, type Queueing, Waiter } from './waiter';
 
@@ -48,7 +50,7 @@ export class OwnerLock implements Queueing {
   /** When this wait began, and since when it has seen the lock free; 0 for not. */
   #waitingSince = 0;
   #freeSince = 0;
-  #timer: NodeJS.Timeout | undefined;
+  #timer: Timer | undefined;
 
   constructor(storage: SharedStorage, byteOffset: number) {
     this.#storage = storage;
@@ -172,16 +174,19 @@ export class OwnerLock implements Queueing {
   }
 
   #block(timeout: number): void {
-    const start = now();
-    for (let waited = 0; waited <= timeout; waited = now() - start) {
+    const limit = limitOf(active.haste, timeout);
+    const meter = new WaitMeter();
+    do {
+      const { waited } = meter;
       const isClear = () =>
         this.#holder.isVacant && (this.#inTurnstile || this.#turnstile.isVacant);
       let spins = SPINS;
       while (spins > 0 && !isClear()) spins--;
-      if (spins === 0)
-        sleep(Math.max(Math.min(pauseAfter(waited), timeout - waited), SHORTEST_NAP_MS));
+      const nap = Math.max(Math.min(pauseAfter(waited), limit - waited), SHORTEST_NAP_MS);
+      if (spins === 0 && limit > 0) sleep(nap);
+      meter.count(nap);
       if (this.tryAcquire()) return;
-    }
+    } while (meter.waited < limit);
     this.stopWaiting();
     // A free lock is not worth a timeout, whoever is first in line.
     if (this.#holder.tryTake()) {
@@ -191,6 +196,7 @@ export class OwnerLock implements Queueing {
       this.#turnstile.release();
       return;
     }
+    active.haste[0] = Haste.None;
     throw new ShmkitError(
       'ERR_SHMKIT_TIMEOUT',
       `a live thread has kept ${this.#storage.label} locked for ${timeout} ms. ` +

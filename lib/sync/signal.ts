@@ -1,6 +1,7 @@
 import { ShmkitError } from '../backend/errors';
 import { ARMED } from '../backend/signal';
 import type { SharedStorage } from '../sharing/shared-storage';
+import { BUSY, hurry } from './hurry';
 import { checkWaitOptions } from './wait-options';
 import { WaitQueue } from './wait-queue';
 import { type Attempt, PENDING, Waiter } from './waiter';
@@ -49,6 +50,14 @@ export class Signal {
   notify(): void {
     const word = Atomics.load(this.#word, 0);
     if ((word & ARMED) !== 0) this.#queue.wake(word);
+  }
+
+  /** For an asynchronous attempt's call that takes a lock: `undefined`, and a retry, if it is held. */
+  unlessBusy<T>(call: () => T): T | undefined {
+    const result = hurry(call);
+    if (result !== BUSY) return result;
+    this.#queue.retrySoon();
+    return undefined;
   }
 
   /** Resolves with the first result of `attempt`. Never throws: bad options reject. */

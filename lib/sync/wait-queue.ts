@@ -8,8 +8,9 @@ import { active } from '../backend/loader';
 import type { Segment } from '../backend/segment';
 import { ARMED, type Sleeper, TICK_MS } from '../backend/signal';
 import { now } from './alarms';
+import { pauseAfterBusy } from './hurry';
 import { SPIN_MS, SpinPolicy } from './spin-policy';
-import { clearInterval, setImmediate, setInterval, type Timer } from './timers';
+import { clearInterval, setImmediate, setInterval, setTimeout, type Timer } from './timers';
 import { type Attempt, PENDING, type Queueing, type Waiter } from './waiter';
 
 const FIRST_PAUSE_MS = 0.0015;
@@ -37,6 +38,9 @@ export class WaitQueue implements Queueing {
   #lookScheduled = false;
   /** When the spin that is under way ends; 0 if there is none. */
   #spinEnd = 0;
+  /** For how long attempts have met a busy lock, by the pauses between them. */
+  #busyFor = 0;
+  #retry: Timer | undefined;
 
   constructor(segment: Segment, byteOffset: number, word: Int32Array) {
     this.#word = word;
@@ -110,6 +114,18 @@ export class WaitQueue implements Queueing {
 
   serve(overdue: boolean): void {
     this.#advance(overdue, false);
+  }
+
+  /** Serves again after a pause. An attempt has met a busy lock, whose release nobody announces. */
+  retrySoon(): void {
+    if (this.#retry !== undefined) return;
+    const pause = pauseAfterBusy(this.#busyFor);
+    this.#busyFor += pause;
+    this.#retry = setTimeout(() => {
+      this.#retry = undefined;
+      this.serve(false);
+      if (this.#retry === undefined) this.#busyFor = 0;
+    }, pause).unref();
   }
 
   /** Rejects the waits of one object. */

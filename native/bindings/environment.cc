@@ -48,9 +48,11 @@ void Environment::Connect(Napi::Function make_error, Napi::Value mailbox) {
       reinterpret_cast<uintptr_t>(memory.base()) % alignof(Mailbox) != 0) {
     throw Failure(Code::kRange, "the mailbox must be 40 aligned bytes");
   }
+  HasteFlags::Remove(mailbox_->haste);
   make_error_ = Napi::Persistent(make_error);
   mailbox_view_ = Napi::Persistent(mailbox.As<Napi::Object>());
   mailbox_ = reinterpret_cast<Mailbox*>(memory.base());
+  HasteFlags::Add(mailbox_->haste);
 }
 
 uint32_t Environment::Add(std::shared_ptr<Resource> resource) {

@@ -10,6 +10,7 @@
 #include "failure.h"
 #include "memory/byte_buffer.h"
 #include "queue/cells.h"
+#include "sync/haste.h"
 #include "table/shard.h"
 
 namespace shmkit::bindings {
@@ -36,7 +37,8 @@ class Resource {
 // Where calls leave results for JavaScript. lib/backend/native/mailbox.ts has the other side.
 struct Mailbox {
   uint8_t tag;    // Of the value that was last read.
-  uint32_t hash;  // Of its key, in a table.
+  Haste haste;    // Set by JavaScript.
+  uint32_t hash;  // Of that value's key, in a table.
   // The last Sighting.
   double stamp_index;
   double stamp_low;
@@ -49,6 +51,9 @@ struct Mailbox {
 class Environment {
  public:
   static Environment& Create(Napi::Env env);
+  Environment(const Environment&) = delete;
+  Environment& operator=(const Environment&) = delete;
+  ~Environment() { HasteFlags::Remove(mailbox_->haste); }
 
   // `make_error(code, message)` gives the exception to throw. `mailbox` is a view of a
   // SharedArrayBuffer.

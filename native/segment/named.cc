@@ -8,9 +8,9 @@
 #include <vector>
 
 #include "os/backoff.h"
-#include "os/clock.h"
 #include "os/directory.h"
 #include "os/host.h"
+#include "os/patience.h"
 #include "os/system_failure.h"
 #include "os/wait.h"
 
@@ -27,11 +27,11 @@ constexpr uint64_t kPatienceMicros = 1'000'000;
 class Gate {
  public:
   Gate(os::SegmentFile& file, uint64_t timeout_micros) : file_(file) {
-    const uint64_t start = os::NowMicros();
+    os::Patience patience(timeout_micros);
     os::Backoff backoff;
     while (!file.TryClaim(kGate)) {
-      if (os::NowMicros() - start >= timeout_micros) return;
-      os::Sleep(backoff.NextMicros());
+      if (patience.IsSpent()) return;
+      patience.Nap(backoff.NextMicros(), os::Sleep);
     }
     held_ = true;
   }

@@ -3,8 +3,9 @@
 #include <algorithm>
 #include <string>
 
-#include "os/clock.h"
+#include "os/patience.h"
 #include "os/wait.h"
+#include "sync/haste.h"
 
 namespace shmkit {
 
@@ -22,7 +23,7 @@ Acquisition RobustLock::AcquireContended(uint64_t timeout_micros) {
   // Nobody announces a death, so the longest nap bounds how late one is noticed.
   constexpr uint64_t kFirstNapMicros = 250;
   constexpr uint64_t kLongestNapMicros = 4000;
-  uint64_t start = 0;
+  os::Patience patience(HasteFlags::Limit(timeout_micros));
   for (uint64_t nap = kFirstNapMicros;; nap = std::min(nap * 2, kLongestNapMicros)) {
     if (Spin()) return Acquisition::kClean;
     const ParticipantId owner = Load(state_.owner);
@@ -32,11 +33,9 @@ Acquisition RobustLock::AcquireContended(uint64_t timeout_micros) {
       segment_.CountRecovery();
       return Acquisition::kTookOver;
     }
-    const uint64_t now = os::NowMicros();
-    if (start == 0) start = now;
-    if (now - start >= timeout_micros) return Acquisition::kTimedOut;
+    if (patience.IsSpent()) return Acquisition::kTimedOut;
     Store<kSeqCst>(state_.sleepers, 1);
-    os::WaitWhileEqual(state_.owner, owner, std::min(nap, timeout_micros - (now - start)));
+    patience.Nap(nap, [&](uint64_t micros) { os::WaitWhileEqual(state_.owner, owner, micros); });
   }
 }
 
@@ -54,6 +53,7 @@ void RobustLock::WakeSleepers() {
 }
 
 void RobustLock::ThrowTimeout(uint64_t timeout_micros) const {
+  HasteFlags::Lower();
   throw Failure(Code::kTimeout,
                 "waited " + std::to_string(timeout_micros / 1000) + " ms for a lock of " +
                     segment_.label() +

@@ -15,7 +15,8 @@ const LAYERS = [
   ['backend'],
   ['checks'],
   ['formats', 'sharing', 'values'],
-  ['snapshots', 'sync'],
+  ['sync'],
+  ['snapshots'],
   // The facades.
   ['arrays', 'atomics', 'collections', 'pools', 'ranges', 'trie'],
   ['locks', 'queues', 'sketches'],

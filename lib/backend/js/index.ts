@@ -5,6 +5,7 @@ import { JsQueue } from './queue/queue';
 import { MAX_PAYLOAD_BYTES } from './segment/layout';
 import { joinNamed } from './segment/names';
 import { createUnnamed, joinBuffer, type JsSegment } from './segment/segment';
+import { haste } from './sync/lock';
 import { JsSleeper } from './sync/sleeper';
 import { JsTable } from './table/table';
 
@@ -13,6 +14,7 @@ export const jsBackend: Backend = {
   maxPayloadBytes: { named: MAX_PAYLOAD_BYTES, unnamed: MAX_PAYLOAD_BYTES },
   copyHashKey: (from, to) => (to as JsSegment).hashKey.set((from as JsSegment).hashKey),
   createUnnamed,
+  haste,
   joinBuffer,
   joinNamed,
   ordered: (segment, shape, lockTimeout) => new JsOrdered(segment as JsSegment, shape, lockTimeout),

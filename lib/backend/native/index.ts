@@ -39,6 +39,7 @@ export function createNativeBackend(addon: Addon): Backend {
     copyHashKey: (from, to) =>
       addon.segmentCopyHashKey((from as NativeSegment).resource, (to as NativeSegment).resource),
     createUnnamed: (blueprint) => NativeSegment.createUnnamed(addon, blueprint),
+    haste: lastTag.subarray(1, 2),
     hyperLogLogAdder: (segment, precision) => ({
       add: (key) => addon.hyperLogLogAdd((segment as NativeSegment).resource, precision, key),
     }),

@@ -2,7 +2,7 @@ import type { Addon, Resource } from './addon';
 
 /** Where the addon leaves word for this thread's JavaScript. */
 interface Mailbox {
-  /** Element 0 is the tag of the value that was last read. The rest is for `NativeStamps`. */
+  /** The tag of the value that was last read, the `haste` byte, and then `NativeStamps`' part. */
   readonly lastTag: Uint8Array;
   /** Whom to tell when the word of a watched signal changes. */
   readonly listeners: Map<Resource, () => void>;

@@ -7,10 +7,13 @@
 // Atomics are sequentially consistent, so taking and releasing the word order the plain accesses
 // between them. A dead holder's last stores are ordered by the end of its thread.
 import { Afterwards } from '../../afterwards';
-import { now } from '../../clock';
 import { ShmkitError } from '../../errors';
+import { Haste, limitOf, WaitMeter } from '../../patience';
 import { PADDING_BYTES } from '../../segment';
 import { hasExited, NOBODY, ownId } from '../os/liveness';
+
+/** The fallback's `haste` byte. */
+export const haste = new Uint8Array(1);
 
 /** The words that a lock takes. */
 export const LOCK_WORDS = PADDING_BYTES / 4;
@@ -97,23 +100,25 @@ export class Lock<Guarded extends Repairable> {
       if (Atomics.load(words, at) !== NOBODY) continue;
       if (Atomics.compareExchange(words, at, NOBODY, participantId) === NOBODY) return NOBODY;
     }
-    const start = now();
-    for (let waited = 0; ; waited = now() - start) {
+    const limit = limitOf(haste, this.timeout);
+    for (const meter = new WaitMeter(); ; meter.count(NAP_MS)) {
+      const { waited } = meter;
       const holder = Atomics.load(words, at);
-      const overdue = waited >= Math.min(NAP_MS, this.timeout);
+      const overdue = waited >= Math.min(NAP_MS, limit);
       // Our own id means that a section was cut short here, as by the timeout of `node:vm`.
       const vacant = holder === NOBODY || holder === ABANDONED || holder === participantId;
       if (vacant || (overdue && hasExited(holder))) {
         if (Atomics.compareExchange(words, at, holder, participantId) === holder) return holder;
-      } else if (waited >= this.timeout) {
+      } else if (waited >= limit) {
+        haste[0] = Haste.None;
         throw new ShmkitError(
           'ERR_SHMKIT_TIMEOUT',
           `waited ${this.timeout} ms for a lock. Its holder is busy or paused, or has ended and ` +
             'its exit has not been seen yet. Try again, or raise lockTimeout.',
         );
       } else {
-        Atomics.or(words, at + 1, overdue ? Waiters.Starving : Waiters.Asleep);
-        Atomics.wait(words, at, holder, Math.min(NAP_MS, this.timeout - waited));
+        Atomics.or(words, at + 1, overdue || limit < NAP_MS ? Waiters.Starving : Waiters.Asleep);
+        Atomics.wait(words, at, holder, Math.min(NAP_MS, limit - waited));
       }
     }
   }
