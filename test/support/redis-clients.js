@@ -13,17 +13,22 @@ async function connected(client, close) {
 const disconnect = (client) => client.disconnect();
 const destroy = (client) => void (client.isOpen && client.destroy());
 
+const ioredisOf = (name) => (port, options) => {
+  const Redis = require(name);
+  const quick = { lazyConnect: true, retryStrategy: retry, disconnectTimeout: 0 };
+  return connected(new Redis({ host, port, ...quick, ...options }), disconnect);
+};
+
 const CLIENTS = {
-  ioredis(port, options) {
-    const { Redis } = require('ioredis');
-    const quick = { lazyConnect: true, retryStrategy: retry, disconnectTimeout: 0 };
-    return connected(new Redis({ host, port, ...quick, ...options }), disconnect);
-  },
+  ioredis: ioredisOf('ioredis'),
   redis(port, options) {
     const socket = { host, port, reconnectStrategy: retry };
     return connected(require('redis').createClient({ socket, ...options }), destroy);
   },
 };
+
+// Not among those that every test runs on.
+Object.defineProperty(CLIENTS, 'ioredis4', { value: ioredisOf('ioredis-4') });
 
 const CLUSTER_CLIENTS = {
   ioredis(port, options) {

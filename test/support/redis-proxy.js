@@ -12,6 +12,7 @@ const SUBSCRIBE = /\r\nsubscribe\r\n/i;
  * - `drop()` ends the connections, and lets new ones through.
  * - `cut()` ends them, and new ones too until `resume()`.
  * - `stall()` holds all bytes, or with `{ repliesOnly: true }` those from Redis, until `resume()`.
+ * - `moveTo(port)` sends new connections to another server.
  * - `held()` is the text that is being held, and `connections()` counts the open ones.
  */
 async function startProxy(port) {
@@ -58,6 +59,7 @@ async function startProxy(port) {
   const matching = (fault = {}) => [...pairs].filter((pair) => covers(fault, pair));
   return {
     port: listener.address().port,
+    moveTo: (next) => void (port = next),
     drop: (fault) => matching(fault).forEach(end),
     cut(fault = {}) {
       cut = fault;

@@ -1,5 +1,5 @@
 // Real redis-server processes on loopback, alone or as a cluster. They save no data.
-const { execFile, spawn } = require('node:child_process');
+const { execFile, spawn, spawnSync } = require('node:child_process');
 const { once } = require('node:events');
 const fs = require('node:fs');
 const { createServer } = require('node:net');
@@ -12,6 +12,8 @@ const HOST = '127.0.0.1';
 const PORT_ATTEMPTS = 5;
 const SLOTS = 16_384;
 
+const isRedisInstalled = () => spawnSync('redis-server', ['--version']).error?.code !== 'ENOENT';
+
 async function freePort() {
   const probe = createServer().listen(0, HOST);
   await once(probe, 'listening');
@@ -21,10 +23,11 @@ async function freePort() {
 }
 
 /** Resolves, once the server is ready, to the function that kills it. */
-async function launch(options) {
+async function launch(options, sentinelFile) {
+  const flags = Object.entries(options).flatMap(([name, value]) => [`--${name}`, String(value)]);
   const server = spawn(
     'redis-server',
-    Object.entries(options).flatMap(([name, value]) => [`--${name}`, String(value)]),
+    [...(sentinelFile ? [sentinelFile, '--sentinel'] : []), ...flags],
     { cwd: os.tmpdir(), stdio: ['ignore', 'pipe', 'inherit'] },
   );
   const closed = once(server, 'close');
@@ -32,7 +35,7 @@ async function launch(options) {
   const ready = new Promise((resolve) => {
     server.stdout.on('data', (chunk) => {
       log += chunk;
-      if (/ready to accept connections/i.test(log)) resolve(true);
+      if (/ready to accept connections|\+monitor/i.test(log)) resolve(true);
     });
   });
   if (await Promise.race([ready, closed.then(() => false)])) {
@@ -55,14 +58,15 @@ async function despiteTakenPorts(start) {
 
 /**
  * Starts a server. `kill` and `stop` end it with SIGKILL; `restart` brings it back empty on the same
- * port, killing it first if need be; `cli` runs one command and resolves to its output.
+ * port, killing it first if need be; `cli` runs one command and resolves to its output. With a
+ * `sentinelFile`, it is a Sentinel.
  */
-function startRedis(settings = async () => ({})) {
+function startRedis(settings = async () => ({}), sentinelFile = undefined) {
   return despiteTakenPorts(async () => {
     const port = await freePort();
     const unsaved = { save: '', appendonly: 'no', dbfilename: `none-${port}.rdb` };
     const options = { bind: HOST, port, ...unsaved, ...(await settings(port)) };
-    let kill = await launch(options);
+    let kill = await launch(options, sentinelFile);
     return {
       port,
       options,
@@ -120,4 +124,4 @@ async function startCluster() {
   return { port: nodes[0].port, nodes, stop };
 }
 
-module.exports = { HOST, startCluster, startRedis };
+module.exports = { HOST, isRedisInstalled, startCluster, startRedis };

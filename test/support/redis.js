@@ -1,12 +1,11 @@
 // What tests need of a real Redis.
-const { spawnSync } = require('node:child_process');
 const { CLIENTS, CLUSTER_CLIENTS } = require('./redis-clients');
 const { startProxy } = require('./redis-proxy');
-const { startCluster, startRedis } = require('./redis-server');
+const { isRedisInstalled, startCluster, startRedis } = require('./redis-server');
 
 /** A `describe` that is skipped with no redis-server on the PATH, or then fails if CI is set. */
 function describeIfRedis(title, define) {
-  const installed = spawnSync('redis-server', ['--version']).error?.code !== 'ENOENT';
+  const installed = isRedisInstalled();
   if (!installed && !process.env.CI) {
     process.stderr.write(`\nSKIPPED, as redis-server is not on the PATH: ${title}\n`);
     describe.skip(title, define);

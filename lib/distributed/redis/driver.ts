@@ -16,8 +16,9 @@ export interface Listener {
 
 /** A connection of our own to one server. It never reconnects. */
 export interface Connection {
-  /** Connects and subscribes. From then on the connection does not keep the process alive. */
-  open(channel: string, listener: Listener): Promise<void>;
+  /** It does not keep the process alive. `lost` is called, perhaps more than once, when it ends. */
+  connect(lost: () => void): Promise<void>;
+  subscribe(channel: string, message: (data: Buffer) => void): Promise<void>;
   ping(): Promise<unknown>;
   /** Ends it without waiting for the server. Harmless in any state. */
   destroy(): void;
@@ -28,8 +29,14 @@ export interface Driver {
   readonly isCluster: boolean;
   /** Whether a command would be sent now, and not queued. Starts a client that connects lazily. */
   isReady(): boolean;
-  /** Why it is not ready, to follow "the client". */
-  state(): string;
+  /** Whether it has stopped trying to connect, or has never begun. */
+  isClosed(): boolean;
+  /** What to do about a closed client, if there is more to say. */
+  readonly closedAdvice?: string;
+  /** A value that differs for each connection that a client of one server makes. */
+  connection(): unknown;
+  /** Asks Sentinel, and resolves once the client has left a primary that was replaced. */
+  readonly followSentinel?: () => Promise<void>;
   /** Sends EVALSHA, or EVAL if `script` is the source. */
   evaluate(script: Buffer, isSource: boolean, keys: Argument[], args: Argument[]): Promise<Reply>;
   /** Whether Redis itself answered with this error. */

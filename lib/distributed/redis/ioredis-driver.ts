@@ -1,49 +1,23 @@
-import {
-  anyNode,
-  type Argument,
-  type Connection,
-  type Driver,
-  hasMethods,
-  type Reply,
-} from './driver';
-
-type Evaluate = (...args: (Argument | number)[]) => Promise<Reply>;
-
-/** A `Redis`, or a `Cluster` if it has `nodes`. */
-interface Client {
-  readonly status: string;
-  readonly stream: { unref?(): void };
-  readonly evalBuffer: Evaluate;
-  readonly evalshaBuffer: Evaluate;
-  nodes?(role: 'master'): Client[];
-  duplicate(options: object): Client;
-  connect(): Promise<void>;
-  disconnect(): void;
-  subscribe(channel: string): Promise<unknown>;
-  ping(): Promise<unknown>;
-  on(event: string, listener: (channel: Buffer, data: Buffer) => void): void;
-  off(event: string, listener: () => void): void;
-}
-
-const SUBSCRIBER_OPTIONS = {
-  lazyConnect: true,
-  retryStrategy: null,
-  sentinelRetryStrategy: () => null,
-  reconnectOnError: null,
-  maintNotifications: 'disabled',
-  enableAutoPipelining: false,
-  disconnectTimeout: 0,
-};
+import { anyNode, type Connection, type Driver, hasMethods } from './driver';
+import { type Client, OWN_CONNECTION, unrefOnConnect } from './ioredis-client';
+import { SentinelWatch } from './sentinel-watch';
 
 function connectionOf(client: Client): Connection {
   return {
-    async open(channel, listener) {
-      const lost = (): void => listener.lost();
-      client.on('error', lost);
+    async connect(lost) {
+      let cause: Error | undefined;
+      client.on('error', (error: Error) => {
+        cause ??= error;
+        lost();
+      });
       client.on('end', lost);
-      client.on('messageBuffer', (_, data) => listener.message(data));
-      await client.connect();
-      client.stream.unref?.();
+      unrefOnConnect(client);
+      // The rejection says only that the connection is closed.
+      await client.connect().catch((error: unknown) => Promise.reject(cause ?? error));
+    },
+    async subscribe(channel, message) {
+      const name = Buffer.from(channel);
+      client.on('messageBuffer', (from, data) => name.equals(from) && message(data));
       await client.subscribe(channel);
     },
     ping: () => client.ping(),
@@ -59,6 +33,8 @@ export function ioredisDriver(candidate: unknown): Driver | undefined {
   const client = candidate as Client;
   const isCluster = client.nodes !== undefined;
   const dropEvent = isCluster ? '-node' : 'close';
+  const { sentinels, role = 'master' } = client.options;
+  const watch = sentinels && role === 'master' ? new SentinelWatch(client) : undefined;
   return {
     isCluster,
     isReady() {
@@ -66,7 +42,9 @@ export function ioredisDriver(candidate: unknown): Driver | undefined {
       if (client.status === 'wait') client.connect().catch(() => undefined);
       return client.status === 'ready';
     },
-    state: () => (client.status === 'end' ? 'is closed' : 'is trying to connect'),
+    isClosed: () => client.status === 'end',
+    connection: () => client.stream,
+    followSentinel: watch && (() => watch.follow()),
     evaluate: (script, isSource, keys, args) =>
       client[isSource ? 'evalBuffer' : 'evalshaBuffer'](script, keys.length, ...keys, ...args),
     isErrorReply: (error) => error.name === 'ReplyError',
@@ -76,7 +54,7 @@ export function ioredisDriver(candidate: unknown): Driver | undefined {
     },
     duplicate() {
       const server = client.nodes ? anyNode(client.nodes('master')) : client;
-      return Promise.resolve(connectionOf(server.duplicate(SUBSCRIBER_OPTIONS)));
+      return Promise.resolve(connectionOf(server.duplicate(OWN_CONNECTION)));
     },
   };
 }

@@ -35,3 +35,8 @@ export function checkPrefix(value: unknown, label = 'prefix'): string {
 export function redisKey(prefix: string, role: string, key: Key): string {
   return `${escaped(prefix)}:{${tagOf(key)}}:${role}`;
 }
+
+/** A name like those of {@link redisKey}, which no key has. */
+export function unusedKey(prefix: string, role: string): string {
+  return `${escaped(prefix)}:{none}:${role}`;
+}

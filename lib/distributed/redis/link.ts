@@ -37,6 +37,29 @@ export class RedisLink {
     this.isCluster = this.#queue.driver.isCluster;
   }
 
+  /** A value that differs for each connection that a client of one server makes. */
+  get connection(): unknown {
+    return this.#queue.driver.connection();
+  }
+
+  /** Whether Redis itself gave this error, or the one that caused it. */
+  isRefusal(error: unknown): boolean {
+    if (typeof error !== 'object' || error === null) return false;
+    const { driver } = this.#queue;
+    return driver.isErrorReply(error as Error) || this.isRefusal((error as Error).cause);
+  }
+
+  /** With Sentinel, resolves once the client has left a primary that was replaced. */
+  followSentinel(): Promise<void> | undefined {
+    return this.#queue.driver.followSentinel?.();
+  }
+
+  /** Holds back the client's next calls for {@link followSentinel}. */
+  holdForSentinel(): void {
+    const following = this.followSentinel();
+    if (following !== undefined) this.#queue.hold(following);
+  }
+
   /**
    * Runs a script at most once. An error reply is passed on as it is, and any other failure is
    * `TIMEOUT`. After one, the script can still run only if its bytes had already left the client.
@@ -54,12 +77,17 @@ export class RedisLink {
    *
    * A channel is common to all of a server's databases, and a client's `keyPrefix` is not added to it.
    */
-  subscribe(channel: string, listener: Listener, signal?: AbortSignal): Promise<Subscription> {
+  subscribe(
+    channel: string,
+    listener: Listener,
+    signal?: AbortSignal,
+    beacon?: string,
+  ): Promise<Subscription> {
     return this.#call(async (call) => {
       const subscription = new Subscription(await this.#queue.driver.duplicate(), this.timeout);
       call.cancel = () => subscription.close();
       if (call.isOver) subscription.close();
-      else await subscription.open(channel, listener);
+      else await subscription.open(channel, listener, beacon);
       return subscription;
     }, signal);
   }
@@ -131,11 +159,20 @@ export class RedisLink {
   }
 
   #timedOut(wasSent: boolean): Error {
-    const message = wasSent
-      ? `Redis did not answer within ${this.timeout} ms; ${IN_DOUBT}`
-      : `Redis was not reached within ${this.timeout} ms, and nothing was sent: ` +
-        `the client ${this.#queue.driver.state()}`;
-    return new ShmkitError('ERR_SHMKIT_TIMEOUT', message);
+    if (wasSent) {
+      const message = `Redis did not answer within ${this.timeout} ms; ${IN_DOUBT}`;
+      return new ShmkitError('ERR_SHMKIT_TIMEOUT', message);
+    }
+    const { driver, diagnosis } = this.#queue;
+    const { refusal: cause } = diagnosis;
+    const closed = driver.closedAdvice ? `is closed; ${driver.closedAdvice}` : 'is closed';
+    const state = driver.isClosed() ? closed : 'is trying to connect';
+    return new ShmkitError(
+      'ERR_SHMKIT_TIMEOUT',
+      `Redis was not reached within ${this.timeout} ms, and nothing was sent: the client ` +
+        (cause ? `is refused with "${cause.message}"` : state),
+      cause && { cause },
+    );
   }
 
   #explain(cause: Error): Error {

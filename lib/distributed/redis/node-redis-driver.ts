@@ -21,6 +21,7 @@ interface Commands {
 
 interface Client extends Commands {
   readonly options?: { readonly socket?: object };
+  readonly socketEpoch?: number;
   duplicate(options: object): Client;
   connect(): Promise<unknown>;
   destroy(): void;
@@ -47,12 +48,14 @@ function connectionLike(model: Client): Connection {
   });
   client.unref();
   return {
-    async open(channel, listener) {
-      client.on('error', () => listener.lost());
+    async connect(lost) {
+      client.on('error', lost);
       await client.connect();
+    },
+    async subscribe(channel, message) {
       // The client finds a listener by the name that Redis sends back, where a lone surrogate is lost.
       const asSent = Buffer.from(channel).toString();
-      await client.subscribe(asSent, (data) => listener.message(data), true);
+      await client.subscribe(asSent, (data) => message(data), true);
     },
     ping: () => client.ping(),
     destroy() {
@@ -71,6 +74,26 @@ function isErrorReply(error: object | null): boolean {
   return error.constructor.name === 'ErrorReply' || isErrorReply(Reflect.getPrototypeOf(error));
 }
 
+/** Names a client of the `redis` package that has no driver, and says what to use instead. */
+export function unservedNodeRedis(candidate: unknown): string | undefined {
+  // It sends a command again after a lost connection, so a script could run twice.
+  if (hasMethods(candidate, 'getSentinelNode')) {
+    return "what redis's createSentinel() returns. For Sentinel, use a Redis of ioredis";
+  }
+  if (hasMethods(candidate, 'evalSha', 'withTypeMapping', 'execute')) {
+    return 'a pool of redis. Use createClient() in place of createClientPool()';
+  }
+  const isOld =
+    hasMethods(candidate, 'duplicate') &&
+    !hasMethods(candidate, 'withTypeMapping') &&
+    ['executeIsolated', 'getSlotMaster', 'send_command'].some((name) =>
+      hasMethods(candidate, name),
+    );
+  return isOld
+    ? 'a client of redis 4 or older. Upgrade the package redis, or use ioredis'
+    : undefined;
+}
+
 /** The driver of a client or cluster of the `redis` package, or `undefined` for anything else. */
 export function nodeRedisDriver(candidate: unknown): Driver | undefined {
   if (!hasMethods(candidate, 'evalSha', 'withTypeMapping', 'duplicate')) return undefined;
@@ -81,7 +104,9 @@ export function nodeRedisDriver(candidate: unknown): Driver | undefined {
   return {
     isCluster,
     isReady: () => client.isReady ?? client.isOpen,
-    state: () => (client.isOpen ? 'is trying to connect' : 'is closed; call its connect()'),
+    isClosed: () => !client.isOpen,
+    closedAdvice: 'call its connect()',
+    connection: () => (client as Client).socketEpoch ?? 0,
     evaluate: (script, isSource, keys, args) =>
       commands[isSource ? 'eval' : 'evalSha'](script, { keys, arguments: args }),
     isErrorReply,

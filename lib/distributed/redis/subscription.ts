@@ -2,6 +2,8 @@ import { ShmkitError } from '../../backend/errors';
 import { startDeadline } from './deadline';
 import type { Connection, Listener } from './driver';
 
+const ignore = () => undefined;
+
 /** One channel on one connection. It is never renewed: once it is lost, its owner makes another. */
 export class Subscription {
   readonly #connection: Connection;
@@ -15,16 +17,19 @@ export class Subscription {
     this.#timeout = timeout;
   }
 
-  /** Resolves once Redis has confirmed. If it rejects, `lost` is never called. */
-  async open(channel: string, owner: Listener): Promise<void> {
+  /**
+   * Resolves once Redis has confirmed. If it rejects, `lost` is never called. It also listens on
+   * `beacon`, if the ACL allows, only so that the server counts it there.
+   */
+  async open(channel: string, owner: Listener, beacon?: string): Promise<void> {
+    const connection = this.#connection;
     try {
-      await this.#connection.open(channel, {
-        message: (data) => {
-          if (!this.#hasEnded) owner.message(data);
-        },
-        // While it opens, the client's own rejection is on its way, and says more.
-        lost: () => (this.#owner ? this.#lose() : (this.#hasEnded = true)),
+      // While it opens, the client's own rejection is on its way, and says more.
+      await connection.connect(() => (this.#owner ? this.#lose() : (this.#hasEnded = true)));
+      await connection.subscribe(channel, (data) => {
+        if (!this.#hasEnded) owner.message(data);
       });
+      if (beacon !== undefined) await connection.subscribe(beacon, ignore).catch(ignore);
       if (this.#hasEnded) throw new Error('the connection ended');
       this.#owner = owner;
     } catch (error) {

@@ -1,15 +1,15 @@
 // What the TieredCaches of one host share, in the segment of their SharedCache.
 //
-//   | trust: 8 | prefix: 8 | lock: 8 | a claim for each stripe: 8 | an epoch for each: 4 |
+//   | trust: 8 | prefix: 8 | lock: 8 | host: 8 | a claim for each stripe: 8 | an epoch for each: 4 |
 
-import { createHash } from 'node:crypto';
+import { createHash, randomBytes } from 'node:crypto';
 import { ShmkitError } from '../../backend/errors';
 import { tierArea } from '../../cache/cache-layout';
 import { show } from '../../checks/arguments';
 import type { TableLayout } from '../../collections/table-layout';
 import type { SharedStorage } from '../../sharing/shared-storage';
 
-const HEADER_BYTES = 24;
+const HEADER_BYTES = 32;
 const STRIPE_BYTES = 12;
 
 /** Where the parts are, in bytes from the start of the payload. */
@@ -21,10 +21,18 @@ export function tierLayout(storage: SharedStorage<TableLayout>) {
     trustAt: byteOffset,
     prefixAt: byteOffset + 8,
     lockAt: byteOffset + 16,
+    hostAt: byteOffset + 24,
     claimsAt,
     epochsAt: claimsAt + 8 * stripes,
     stripes,
   };
+}
+
+/** A random name for the host, which is the same for all who share the cache. */
+export function hostId(storage: SharedStorage<TableLayout>): string {
+  const word = storage.view(BigUint64Array, tierLayout(storage).hostAt, 1);
+  Atomics.compareExchange(word, 0, 0n, randomBytes(8).readBigUInt64LE() | 1n);
+  return Atomics.load(word, 0).toString(16);
 }
 
 /** Ties the cache to a prefix for as long as its segment lives, or throws `MISMATCH`. */

@@ -152,11 +152,8 @@ export class Lookup {
     const lease = this.#lease;
     if (lease === undefined) return;
     this.#lease = undefined;
-    try {
-      await this.#tier.remote.write(this.#key, value, lease);
-    } catch {
-      // The lease runs out by itself, and the callers are owed what the loader made.
-    }
+    // Whatever Redis says, the callers are owed what the loader made.
+    await this.#tier.remote.giveBack(this.#key, value, lease);
   }
 
   /** Ends it in this very microtask: with no mark, it would admit a caller whom `stored` is too old for. */

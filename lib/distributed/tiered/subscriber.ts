@@ -3,6 +3,8 @@ import { now } from '../../sync/alarms';
 import type { Listener, RedisLink, Subscription } from '../redis/link';
 import type { Copies } from './copies';
 import { readMessage } from './format';
+import type { Route } from './route';
+import type { Trouble } from './trouble';
 import type { Trust } from './trust';
 
 /** So that trust outlasts a pong that takes up to two thirds of `maxStaleness`. */
@@ -14,15 +16,29 @@ const MAX_LOOK_MS = 250;
 /** One term of this object as the host's subscriber. */
 interface Term {
   readonly ending: AbortController;
+  readonly number: number;
+  /** The server's history when the term began. */
+  history?: string;
   subscription?: Subscription;
   pings?: NodeJS.Timeout;
   isPinging?: boolean;
 }
 
+/** @internal What a subscriber works with. */
+export interface Post {
+  readonly link: RedisLink;
+  readonly trust: Trust;
+  readonly copies: Copies;
+  readonly route: Route;
+  readonly trouble: Trouble;
+  readonly channel: string;
+  readonly maxStaleness: number;
+}
+
 /** @internal Stands by to be the host's one subscriber, and does the job while it is. */
 export class Subscriber {
-  /** Why this object's last attempt to subscribe failed. Cleared by one that succeeds. */
-  error: unknown;
+  readonly #route: Route;
+  readonly #trouble: Trouble;
   readonly #link: RedisLink;
   readonly #trust: Trust;
   readonly #copies: Copies;
@@ -33,13 +49,9 @@ export class Subscriber {
   #term: Term | undefined;
   #notBefore = -Infinity;
 
-  constructor(
-    link: RedisLink,
-    trust: Trust,
-    copies: Copies,
-    channel: string,
-    maxStaleness: number,
-  ) {
+  constructor({ link, trust, copies, route, trouble, channel, maxStaleness }: Post) {
+    this.#route = route;
+    this.#trouble = trouble;
     this.#link = link;
     this.#trust = trust;
     this.#copies = copies;
@@ -59,7 +71,7 @@ export class Subscriber {
     if (this.#term !== undefined && !this.#trust.isHolder) this.#end(this.#term);
     if (this.#term !== undefined || now() < this.#notBefore) return;
     if (!this.#trust.tryTake(this.#link.timeout)) return;
-    this.#term = { ending: new AbortController() };
+    this.#term = { ending: new AbortController(), number: this.#trust.term };
     void this.#serve(this.#term);
   }
 
@@ -76,16 +88,17 @@ export class Subscriber {
       message: (bytes) => this.#apply(bytes),
       lost: () => this.#end(term),
     };
+    let time: number;
     try {
-      term.subscription = await this.#link.subscribe(this.#channel, listener, signal);
+      const beacon = this.#link.isCluster ? undefined : this.#route.channelOf(term.number);
+      term.subscription = await this.#link.subscribe(this.#channel, listener, signal, beacon);
+      time = now();
+      if (!signal.aborted) await this.#checkRoute(term);
     } catch (error) {
-      if (!signal.aborted) this.error = error;
-      return this.#end(term);
+      return this.#fail(term, error);
     }
-    this.error = undefined;
     if (this.#term !== term || !this.#trust.isHolder) return this.#end(term);
     // Whatever was published before now may have been missed, and all that follows will be heard.
-    const time = now();
     this.#copies.clear();
     if (!this.#trust.prove(time)) return this.#end(term);
     const { subscription } = term;
@@ -105,12 +118,29 @@ export class Subscriber {
     term.isPinging = true;
     try {
       const time = now();
-      await subscription.ping();
+      await Promise.all([subscription.ping(), this.#checkRoute(term)]);
       if (this.#term !== term || !this.#trust.prove(time)) this.#end(term);
-    } catch {
-      this.#end(term);
+    } catch (error) {
+      this.#fail(term, error);
     }
     term.isPinging = false;
+  }
+
+  /** Rejects unless the subscription's server takes the writes, and has done so all this term. */
+  async #checkRoute(term: Term): Promise<void> {
+    const finding = await this.#route.prove(this.#link, term.number);
+    if (finding?.history !== (term.history ??= finding?.history)) {
+      throw new Error('the Redis server has changed its role, and messages may have been missed');
+    }
+    if (finding?.refusal === undefined) return this.#trouble.clear();
+    const channels = `${this.#channel.replace(/[^:]*$/, '')}*`;
+    const message = `copies last only maxStaleness until the ACL has &${channels} (${finding.refusal})`;
+    this.#trouble.report(new Error(message), true);
+  }
+
+  #fail(term: Term, error: unknown): void {
+    if (!term.ending.signal.aborted) this.#trouble.report(error);
+    this.#end(term);
   }
 
   #end(term: Term): void {

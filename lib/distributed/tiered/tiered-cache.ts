@@ -16,10 +16,12 @@ import { checkPrefix } from '../redis/keys';
 import type { RedisOptions } from '../redis/client';
 import { RedisLink } from '../redis/link';
 import { Copies } from './copies';
-import { bindPrefix } from './layout';
+import { bindPrefix, hostId } from './layout';
 import { type Load, Lookup, type Tier } from './lookup';
 import { type Parcel, parcel, Remote } from './remote';
+import { Route } from './route';
 import { Subscriber } from './subscriber';
+import { Trouble } from './trouble';
 import { Trust } from './trust';
 
 /** Options of `new TieredCache`. */
@@ -57,7 +59,7 @@ export interface TieredCacheStats {
   trusted: boolean;
   /** Whether this object has the host's subscription. */
   subscriber: boolean;
-  /** Why this object's last attempt to subscribe failed, or `undefined`. */
+  /** Why this object last failed to subscribe or to store a load, until that succeeds. */
   error: unknown;
 }
 
@@ -75,6 +77,7 @@ export class TieredCache<V = unknown> {
   readonly #trust: Trust;
   readonly #tier: Tier;
   readonly #subscriber: Subscriber;
+  readonly #troubles: Trouble[];
   readonly #expiry: Expiry;
   readonly #label: string;
   /** The newest look-up of each key, for `get` and for `fetch`. */
@@ -106,7 +109,13 @@ export class TieredCache<V = unknown> {
     const trust = new Trust(storage, maxStaleness);
     // A cluster passes messages between its nodes unacknowledged, so there a pong proves too little.
     const copies = new Copies(store, trust, link.isCluster ? Math.min(ttl, maxStaleness) : ttl);
-    const remote = new Remote(link, copies, prefix);
+    const route = new Route(link, trust, prefix, hostId(storage), maxStaleness);
+    const background = new RedisLink(redis, link.timeout, { keepsAlive: false });
+    this.#label = `TieredCache ${show(prefix)}`;
+    const hearing = new Trouble(link, `${this.#label} cannot prove its copies fresh`);
+    const storing = new Trouble(link, `${this.#label} could not store a load`);
+    this.#troubles = [hearing, storing];
+    const remote = new Remote({ link, background, copies, route, trouble: storing, prefix });
     this.#reader = reader;
     this.#trust = trust;
     this.#tier = {
@@ -118,10 +127,9 @@ export class TieredCache<V = unknown> {
       lease,
     };
     this.#expiry = new Expiry(defaults);
-    this.#label = `TieredCache ${show(prefix)}`;
     this.#startEnd = now() + Math.min(START_MS, link.timeout / 2);
-    const background = new RedisLink(redis, link.timeout, { keepsAlive: false });
-    this.#subscriber = new Subscriber(background, trust, copies, remote.channel, maxStaleness);
+    const post = { trust, copies, route, channel: remote.channel, maxStaleness };
+    this.#subscriber = new Subscriber({ ...post, link: background, trouble: hearing });
     storage.onClose(TieredCache.#closer(this.#tie));
   }
 
@@ -176,7 +184,8 @@ export class TieredCache<V = unknown> {
   /** This object's figures, and the state of the host. */
   stats(): TieredCacheStats {
     this.#assertOpen();
-    const { isActive: subscriber, error } = this.#subscriber;
+    const subscriber = this.#subscriber.isActive;
+    const error = this.#troubles[0].error ?? this.#troubles[1].error;
     const trusted = this.#trust.holds();
     return { hits: this.#hits, misses: this.#misses, trusted, subscriber, error };
   }
@@ -188,7 +197,7 @@ export class TieredCache<V = unknown> {
   close(): Promise<void> {
     if (this.#closing !== undefined) return this.#closing;
     // By then, the writes that waited to start and those that free the leases have been sent.
-    this.#closing = Promise.resolve(this.#start).then(() => this.#tier.remote.drain());
+    this.#closing = Promise.resolve(this.#start).then(() => this.#tier.remote.close());
     this.#tie.cache = undefined;
     this.#subscriber.close();
     const message = `${this.#label} was closed during a read. Close it later.`;
@@ -250,7 +259,7 @@ export class TieredCache<V = unknown> {
     const start = this.#starting();
     if (start === undefined) return remote.write(key, value);
     const called = now();
-    return start.then(() => remote.write(key, value, undefined, now() - called));
+    return start.then(() => remote.write(key, value, now() - called));
   }
 
   /** What a request must wait for, if anything. Those that wait are sent in the order of the calls. */

@@ -58,6 +58,11 @@ export class Trust {
     return now() < this.#until;
   }
 
+  /** The number of the term at which {@link holds} or {@link tryTake} last looked. */
+  get term(): number {
+    return Number((this.#seen[0] & TERM_MASK) / TERM_STEP);
+  }
+
   /** Whether this object is the host's subscriber, or is about to be. */
   get isHolder(): boolean {
     return Atomics.load(this.#word, 0) === this.#held;
@@ -70,7 +75,9 @@ export class Trust {
     const time = now();
     const allowed = state === PROVEN ? this.#maxStaleness : patience;
     if (state !== VACANT && time < sinceOf(word) + allowed) return false;
-    return this.#replace(word, pack(time, word + TERM_STEP, JOINING));
+    const isTaken = this.#replace(word, pack(time, word + TERM_STEP, JOINING));
+    this.#decode();
+    return isTaken;
   }
 
   /** Says that all that was published before `time` has been applied. False if deposed. */

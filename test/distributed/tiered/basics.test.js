@@ -173,6 +173,8 @@ describeWithRedis('TieredCache', (redis, server) => {
     test("the local cache's ttl is the default, and the longest life of a copy", async () => {
       const { tiered, local } = await host({ cache: { ttl: 60_000 } });
       await tiered.set('k', 1);
+      // If that write's message came during the next one, the next would leave no copy.
+      await heard({ tiered }, { local });
       expect(await redis().pttl(VALUE_OF_K)).toBeGreaterThan(30_000);
       await tiered.set('k', 1, { ttl: Infinity });
       expect(await redis().pttl(VALUE_OF_K)).toBe(-1);

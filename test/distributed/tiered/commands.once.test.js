@@ -49,6 +49,20 @@ describeWithRedis('the commands that a TieredCache costs', (redis) => {
     expect(await commands()).toEqual(expected);
   });
 
+  test("a host's proof reaches no other host, and leaves no key", async () => {
+    const local = track(new SharedCache({ maxBytes: '1MB' }));
+    const other = await openHost();
+    other.local.set('k', 1);
+    track(new TieredCache({ local, redis: redis(), prefix: 'p', maxStaleness: 30 }));
+    await redis().config('RESETSTAT');
+    await until(async () => (await commands())['pubsub|numsub'] >= 3);
+    const channels = await redis().pubsub('CHANNELS', 'p:hosts:*');
+    const counts = await redis().pubsub('NUMSUB', ...channels);
+    expect(Math.max(...counts.filter((_, i) => i % 2))).toBe(1);
+    await other.cache.get('absent');
+    expect([other.local.get('k'), await redis().dbsize()]).toEqual([1, 0]);
+  });
+
   test('a fetch that waits for another host asks twice', async () => {
     const [loader, waiter] = [await openHost(), await openHost()];
     await prepare(loader);

@@ -44,6 +44,12 @@ async function heard(from, to) {
   await until(() => !to.local.has('fence'));
 }
 
+/** Reads the key until the host serves it from a copy. */
+const copied = ({ tiered, local }, key) =>
+  until(
+    async () => (await tiered.get(key).catch(() => {}), tiered.stats().trusted && local.has(key)),
+  );
+
 /** Resolves, once a new load has begun, to what ends it and to the promise of its `fetch`. */
 async function heldLoad(tiered, key, options) {
   const load = {};
@@ -110,4 +116,4 @@ async function realHost(server, { client = 'ioredis', ...options } = {}) {
   return { proxy, join };
 }
 
-module.exports = { storeOf, heard, heldLoad, localHost, PATIENT, realHost };
+module.exports = { copied, storeOf, heard, heldLoad, localHost, PATIENT, realHost };

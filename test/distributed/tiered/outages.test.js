@@ -1,14 +1,10 @@
 const { setTimeout: sleep } = require('node:timers/promises');
 const { CLIENTS, describeWithRedis } = require('../../support/redis');
 const { until } = require('../../support/until');
-const { heldLoad, localHost } = require('./hosts');
+const { copied, heldLoad, localHost } = require('./hosts');
 
 const BOUND = 200;
 const TIMEOUT = { code: 'ERR_SHMKIT_TIMEOUT', message: expect.stringContaining('Redis') };
-
-/** Reads the key until the host serves it from a copy. */
-const copied = ({ tiered, local }, key) =>
-  until(async () => (await tiered.get(key), tiered.stats().trusted && local.has(key)));
 
 describeWithRedis('TieredCache in an outage', (redis, server) => {
   describe.each(Object.keys(CLIENTS))('with %s', (client) => {
