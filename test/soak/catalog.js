@@ -1,7 +1,7 @@
 // A file in scenarios/ joins both the test suite and the soak. Each has:
 //
-//   Run             how it is run and checked: ModelRun, HolderRun or PairRun, which say what else
-//                   it must have
+//   Run             how it is run and checked: ModelRun, HolderRun, PairRun or RedisRun, which say
+//                   what else it must have
 //   kind, options   the structure; `create(shmkit, name)` makes one that has no constructor
 //   title           its row in the soak's table, if that is not `kind`
 //   holds           when a worker holds something that others must recover:
@@ -9,12 +9,21 @@
 //   probe(structure)   optional: takes each lock in turn, so that a kill can be aimed at a holder
 //   warmUp          the most steps of each lane before a kill, if the Run's figure does not suit
 //   backends        those on which it makes sense, if not both
+//   needsRedis      left out where redis-server is not installed, unless CI is set
 const fs = require('node:fs');
 const path = require('node:path');
+const { isRedisInstalled } = require('../support/redis-server');
 
 const SCENARIO_NAMES = fs
   .readdirSync(path.join(__dirname, 'scenarios'))
-  .map((file) => path.basename(file, '.js'));
+  .map((file) => path.basename(file, '.js'))
+  .filter(canRun);
+
+function canRun(name) {
+  if (!loadScenario(name).needsRedis || process.env.CI || isRedisInstalled()) return true;
+  process.stderr.write(`\nSKIPPED, as redis-server is not on the PATH: the ${name} scenario\n`);
+  return false;
+}
 
 function loadScenario(name) {
   const scenario = require(`./scenarios/${name}`);

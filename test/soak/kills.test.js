@@ -19,6 +19,8 @@ describe.each(AGENT_KINDS)('killing a %s', (where) => {
     const scenario = loadScenario(name);
     // A process dies wherever a thread can, so threads are killed here only if they die holding.
     const addsNothing = isNative && where === 'thread' && !mustRecover(scenario, backend, where);
+    // A round with Redis takes seconds, and does the same on either backend.
+    if (scenario.needsRedis && where !== 'process') return false;
     return scenario.backends.includes(backend) && !addsNothing;
   });
 
