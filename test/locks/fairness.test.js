@@ -1,4 +1,5 @@
 // Waiters against other threads that take the lock again as soon as they have released it.
+const { setTimeout: sleep } = require('node:timers/promises');
 const shmkit = require('shmkit');
 const { start } = require('../support/agent');
 const { track } = require('../support/cleanup');
@@ -6,20 +7,25 @@ const { AGENT_KINDS, uniqueName } = require('../support/environment');
 const { SIDES, visit } = require('./sides');
 
 const make = (kind, options) => track(new shmkit[kind]({ ...options, name: uniqueName() }));
-const ROUNDS = 3;
+const nap = new Int32Array(new SharedArrayBuffer(4));
 
-/** Keeps all of a side but for an instant at a time, and says how often it did so in a row. */
-async function greedy({ shmkit, send, receive }, label, handle) {
+/**
+ * Keeps all of a side but for an instant at a time, and says how often it did so in a row. If it is
+ * `paced`, it asks before each pass.
+ */
+async function greedy({ shmkit, send, receive }, label, handle, paced) {
   const { kind, hold, held } = require('./locks/sides').SIDES[label];
   const lock = shmkit[kind].from(handle);
   const nap = new Int32Array(new SharedArrayBuffer(4));
   while (await receive()) {
     const guards = hold(lock);
-    send('holding');
-    await receive();
     let passes = 0;
-    for (; passes < 50; passes++) {
-      Atomics.wait(nap, 0, 0, 3);
+    for (; passes < 30; passes++) {
+      if (paced || passes === 0) {
+        send('holding');
+        await receive();
+      }
+      if (!paced) Atomics.wait(nap, 0, 0, 3);
       const { token } = guards.at(-1);
       guards.shift().release();
       const next = held(lock).tryAcquire();
@@ -40,21 +46,35 @@ function sleeper({ shmkit, send }, label, handle) {
 }
 
 describe.each(Object.entries(SIDES))('%s', (label, { kind, options, held, wanted, hold }) => {
-  test.each(AGENT_KINDS)('a greedy %s passes a waiter only a few times', async (where) => {
+  test.each(AGENT_KINDS)('a greedy %s passes a wait only a few times', async (where) => {
     const lock = make(kind, options);
-    const agent = start(where, greedy, label, lock.handle);
-    for (const method of ['acquire', 'acquireSync']) {
-      const passes = [];
-      for (let round = 0; round < ROUNDS; round++) {
-        agent.send(true);
-        await agent.receive();
-        agent.send('go');
-        (await wanted(lock)[method]()).release();
-        passes.push(await agent.receive());
-      }
-      // The median, since a waiter that the system does not run is passed by design.
-      expect(passes.sort((a, b) => a - b)[1]).toBeLessThan(15);
+    const agent = start(where, greedy, label, lock.handle, true);
+    agent.send(true);
+    let news = await agent.receive();
+    const waiting = wanted(lock).run(() => {});
+    for (; news === 'holding'; news = await agent.receive()) {
+      await sleep(2);
+      agent.send('go');
+      // Busy at the instant when the lock is free, so that it cannot win by luck.
+      Atomics.wait(nap, 0, 0, 15);
     }
+    await waiting;
+    expect(news).toBeLessThan(10);
+  });
+
+  test('a greedy thread passes a blocking wait only a few times', async () => {
+    const lock = make(kind, options);
+    const agent = start('thread', greedy, label, lock.handle, false);
+    const passes = [];
+    for (let round = 0; round < 3; round++) {
+      agent.send(true);
+      await agent.receive();
+      agent.send('go');
+      visit(wanted(lock));
+      passes.push(await agent.receive());
+    }
+    // The median, since a waiter that the system does not run is passed by design.
+    expect(passes.sort((a, b) => a - b)[1]).toBeLessThan(15);
   });
 
   test('a waiter whose event loop is blocked keeps nobody out', async () => {
