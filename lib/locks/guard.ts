@@ -1,6 +1,7 @@
 import { disposeWith } from '../sharing/dispose';
 import type { SharedStorage } from '../sharing/shared-storage';
-import type { Protocol } from './protocol';
+import { perThread } from './per-thread';
+import type { Access, Protocol } from './protocol';
 
 /** Proof that this thread holds a lock, a read share or a permit. */
 export interface Guard {
@@ -32,18 +33,32 @@ export class Ledger {
   /** A guard on its way out of `acquireSync`. */
   undelivered: Guard | undefined;
 
+  /** This one, and those of the library's other evaluations in this thread. */
+  readonly peers: Set<Ledger>;
+
+  constructor(peers: Set<Ledger>) {
+    this.peers = peers.add(this);
+  }
+
+  receipts(access: Access): number[] {
+    return HeldGuard.receipts(this, access);
+  }
+
   /** Gives up whatever a call that was cut short had taken. */
   mend(): void {
     if (this.busy !== undefined || this.undelivered !== undefined) HeldGuard.mend(this);
   }
 
-  /** Nothing is left to give up: each object mended as it closed. */
-  close(): void {}
+  close(): void {
+    this.peers.delete(this);
+  }
 }
+
+const ledgersOf = perThread('lock ledgers 1', () => new Set<Ledger>());
 
 /** This thread's ledger for a lock. */
 export const ledgerOf = (storage: SharedStorage): Ledger =>
-  storage.assertOpen().primitive('ledger', () => new Ledger());
+  storage.assertOpen().primitive('ledger', () => new Ledger(ledgersOf(storage.segment)));
 
 /** A guard that is in this thread's list until it is released. */
 export class HeldGuard implements Guard {
@@ -77,17 +92,22 @@ export class HeldGuard implements Guard {
     }
   }
 
+  /** The receipts of the guards that are out on one side of a lock. */
+  static receipts(ledger: Ledger, access: Access): number[] {
+    const receipts = [];
+    for (let guard = HeldGuard.#newest; guard !== undefined; guard = guard.#older) {
+      const issuer = guard.#issuer;
+      if (issuer?.ledger === ledger && issuer.protocol.access === access)
+        receipts.push(guard.#receipt);
+    }
+    return receipts;
+  }
+
   /** Makes the seats agree with the guards that callers have. It may be cut short in its turn. */
   static mend(ledger: Ledger): void {
     if (ledger.busy !== undefined) {
       const { protocol } = ledger.busy;
-      const receipts = [];
-      for (let guard = HeldGuard.#newest; guard !== undefined; guard = guard.#older) {
-        const issuer = guard.#issuer;
-        if (issuer?.ledger !== ledger || issuer.protocol.access !== protocol.access) continue;
-        receipts.push(guard.#receipt);
-      }
-      protocol.keepOnly(receipts);
+      protocol.keepOnly([...ledger.peers].flatMap((peer) => peer.receipts(protocol.access)));
       ledger.busy = undefined;
     }
     const guard = ledger.undelivered as HeldGuard | undefined;

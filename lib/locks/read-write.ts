@@ -30,9 +30,6 @@ export class ThreadState {
   /** Read guards, which have one seat between them. */
   shares = 0;
   writing = false;
-
-  /** Nothing is left to give up: each object has released its guards. */
-  close(): void {}
 }
 
 /** Both sides of a read-write lock. A receipt is the count of lost shares when it was taken. */

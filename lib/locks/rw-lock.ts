@@ -11,8 +11,11 @@ import {
 import { Signal } from '../sync/signal';
 import { GuardedLock } from './guarded-lock';
 import type { Lock } from './lock';
+import { perThread } from './per-thread';
 import { SIGNAL_OFFSETS } from './protocol';
 import { READ_WRITE_BYTES, ReadWrite, ThreadState } from './read-write';
+
+const stateOf = perThread('read-write states 1', () => new ThreadState());
 
 const KIND: Kind = {
   name: 'RwLock',
@@ -47,7 +50,7 @@ export class RwLock extends SharedStructure {
     this.#state = new ReadWrite(
       storage.view(Int32Array, 0, READ_WRITE_BYTES / 4),
       storage.segment,
-      storage.assertOpen().primitive('thread state', () => new ThreadState()),
+      stateOf(storage.segment),
       new Signal(storage, SIGNAL_OFFSETS[0], 'a read share'),
       new Signal(storage, SIGNAL_OFFSETS[1], 'the write lock'),
     );

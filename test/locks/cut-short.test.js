@@ -2,6 +2,7 @@
 const vm = require('node:vm');
 const shmkit = require('shmkit');
 const { track } = require('../support/cleanup');
+const { uniqueName } = require('../support/environment');
 const { SIDES, visit } = require('./sides');
 
 function cutShort(step) {
@@ -23,6 +24,19 @@ test.each(Object.entries(SIDES))('%s works after a call is cut short', (_, side)
     guard?.release();
     for (const each of side.hold(lock)) each.release();
     visit(side.wanted(lock));
+  }
+});
+
+test('a share taken through another evaluation of the package stays held', () => {
+  const name = uniqueName();
+  const lock = track(new shmkit.RwLock({ name }));
+  jest.isolateModules(() => track(new (require('shmkit').RwLock)({ name })).read.tryAcquire());
+  for (let round = 0; round < 20; round++) {
+    let guard;
+    cutShort(() => (guard = lock.read.acquireSync()).release());
+    guard?.release();
+    visit(lock.read);
+    expect(lock.write.tryAcquire()).toBeUndefined();
   }
 });
 
