@@ -6,6 +6,16 @@ const globals = require('globals');
 const tseslint = require('typescript-eslint');
 const layering = require('./scripts/lint/layering-rule');
 
+const TIMERS = [
+  'setTimeout',
+  'clearTimeout',
+  'setInterval',
+  'clearInterval',
+  'setImmediate',
+  'queueMicrotask',
+];
+const FAKEABLE = 'Fake timers replace this. Use lib/sync/timers.ts.';
+
 module.exports = defineConfig(
   globalIgnores(['.cache/', 'build/', 'dist/', 'out/', 'prebuilds/']),
   js.configs.recommended,
@@ -37,6 +47,17 @@ module.exports = defineConfig(
     files: ['lib/**/*.{js,cjs,mjs,ts,cts,mts}'],
     plugins: { shmkit: { rules: { layering } } },
     rules: { 'shmkit/layering': 'error' },
+  },
+  {
+    files: ['lib/**/*.ts'],
+    ignores: ['lib/cli/**', 'lib/sync/timers.ts', 'lib/backend/js/sync/sleeper.ts'],
+    rules: {
+      'no-restricted-globals': ['error', ...TIMERS.map((name) => ({ name, message: FAKEABLE }))],
+      'no-restricted-imports': [
+        'error',
+        { patterns: [{ regex: '^node:timers', message: FAKEABLE }] },
+      ],
+    },
   },
   {
     files: ['test/**/*.js'],

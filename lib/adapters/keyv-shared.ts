@@ -1,10 +1,10 @@
 // eslint-disable-next-line @typescript-eslint/ban-ts-comment
 /** @ts-ignore This comment reaches the declarations, where Node's types may be missing. */
 import { EventEmitter } from 'node:events';
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type Key, MAX_TTL } from '../backend/table';
 import { SharedCache, type SharedCacheOptions } from '../cache/shared-cache';
 import { checkIterable, outOfRange, wrongType } from '../checks/arguments';
+import { nextTurn } from '../sync/timers';
 import { keyNamed, nameOfKey } from './map-keys';
 
 /** What Keyv stores: a value, or a value with its deadline. */

@@ -2,8 +2,8 @@ import { randomBytes } from 'node:crypto';
 import type { Stats } from 'node:fs';
 import { type FileHandle, open, readlink, rename, rm, stat } from 'node:fs/promises';
 import { dirname, isAbsolute, sep } from 'node:path';
-import { delay } from '../sync/timers';
 import { outOfRange } from '../checks/arguments';
+import { delay } from '../sync/timers';
 
 /** What a system answers if it cannot open or sync a directory. */
 const NO_DIRECTORY_SYNC = ['EISDIR', 'EPERM', 'EACCES', 'EINVAL', 'ENOTSUP'];

@@ -84,9 +84,23 @@ export const { setTimeout, setInterval, clearTimeout, setImmediate } = Object.ke
 /** As Node's. */
 export const clearInterval = clearTimeout;
 
-/** Resolves after `ms`. */
-export function delay(ms: number): Promise<void> {
-  return new Promise((resolve) => setTimeout(resolve, ms));
+/** Resolves after `ms`. It keeps the process alive, unless `ref` is false. */
+export function delay(ms: number, { ref = true } = {}): Promise<void> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, ms);
+    if (!ref) timer.unref();
+  });
+}
+
+/** As `queueMicrotask`: what `run` throws is an uncaught exception. */
+export function soon(run: () => void): void {
+  Promise.resolve()
+    .then(run)
+    .catch((error: unknown) =>
+      setImmediate(() => {
+        throw error;
+      }),
+    );
 }
 
 /** Resolves once the event loop has had a turn. */

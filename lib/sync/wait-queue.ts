@@ -10,7 +10,7 @@ import { ARMED, type Sleeper, TICK_MS } from '../backend/signal';
 import { now } from './alarms';
 import { pauseAfterBusy } from './hurry';
 import { SPIN_MS, SpinPolicy } from './spin-policy';
-import { clearInterval, setImmediate, setInterval, setTimeout, type Timer } from './timers';
+import { clearInterval, setImmediate, setInterval, setTimeout, soon, type Timer } from './timers';
 import { type Attempt, PENDING, type Queueing, type Waiter } from './waiter';
 
 const FIRST_PAUSE_MS = 0.0015;
@@ -133,7 +133,7 @@ export class WaitQueue implements Queueing {
     for (let waiter = this.#first; waiter !== undefined; waiter = waiter.behind) {
       if (waiter.owner === owner) waiter.fail(error);
     }
-    if (!this.isEmpty) void Promise.resolve().then(() => this.serve(false));
+    if (!this.isEmpty) soon(() => this.serve(false));
   }
 
   close(): void {

@@ -1,4 +1,5 @@
 import { inspect } from 'node:util';
+import { clearInterval, setInterval, setTimeout, type Timer } from '../../sync/timers';
 import { Diagnosis } from './diagnosis';
 import type { Driver } from './driver';
 import { ioredisDriver } from './ioredis-driver';
@@ -30,11 +31,11 @@ export class ClientQueue {
   readonly diagnosis: Diagnosis;
   /** In the order of the calls. */
   readonly #waiting = new Set<() => void>();
-  #poll: NodeJS.Timeout | undefined;
+  #poll: Timer | undefined;
   readonly #unanswered = new Set<Buffer>();
   #stopWatching: (() => void) | undefined;
   #holds = 0;
-  #sentinelPause: NodeJS.Timeout | undefined;
+  #sentinelPause: Timer | undefined;
 
   private constructor(driver: Driver) {
     this.driver = driver;

@@ -1,3 +1,5 @@
+import { setImmediate, setTimeout, type Timer } from '../../sync/timers';
+
 /** The longest delay of a timer. */
 export const MAX_TIMEOUT = 2 ** 31 - 1;
 
@@ -6,6 +8,6 @@ export const MAX_TIMEOUT = 2 ** 31 - 1;
  * run first, and the reply may have been there all along. `expire` must allow for a call that has
  * just ended.
  */
-export function startDeadline(timeout: number, expire: () => void): NodeJS.Timeout {
+export function startDeadline(timeout: number, expire: () => void): Timer {
   return setTimeout(() => setImmediate(expire), timeout);
 }

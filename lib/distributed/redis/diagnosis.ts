@@ -1,3 +1,4 @@
+import { clearTimeout, setTimeout } from '../../sync/timers';
 import { startDeadline } from './deadline';
 import type { Connection, Driver } from './driver';
 

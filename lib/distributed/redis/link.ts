@@ -1,5 +1,6 @@
 import { ShmkitError } from '../../backend/errors';
 import { checkNumber } from '../../checks/arguments';
+import { clearTimeout } from '../../sync/timers';
 import { ClientQueue } from './client-queue';
 import { MAX_TIMEOUT, startDeadline } from './deadline';
 import type { Argument, Listener, Reply } from './driver';

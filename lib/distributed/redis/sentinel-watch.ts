@@ -2,6 +2,7 @@
 // seconds more, and cannot tell that it has been replaced. Only Sentinel knows.
 
 import { isIP } from 'node:net';
+import { clearTimeout, setTimeout, type Timer } from '../../sync/timers';
 import { startDeadline } from './deadline';
 import { type Client, OWN_CONNECTION, unrefOnConnect } from './ioredis-client';
 
@@ -22,8 +23,8 @@ export class SentinelWatch {
   readonly #client: Client;
   #sentinel: Client | undefined;
   #turn = 0;
-  #idle: NodeJS.Timeout | undefined;
-  #rest: NodeJS.Timeout | undefined;
+  #idle: Timer | undefined;
+  #rest: Timer | undefined;
   #named: string | undefined;
   #following: Promise<void> | undefined;
 
@@ -62,7 +63,7 @@ export class SentinelWatch {
     const { sentinels, name } = this.#client.options;
     clearTimeout(this.#idle);
     for (let left = sentinels?.length ?? 0; left > 0; left--) {
-      let timer: NodeJS.Timeout | undefined;
+      let timer: Timer | undefined;
       const late = new Promise<null>((resolve) => {
         timer = startDeadline(PATIENCE_MS, () => resolve(null)).unref();
       });

@@ -1,4 +1,5 @@
 import { ShmkitError } from '../../backend/errors';
+import { clearTimeout } from '../../sync/timers';
 import { startDeadline } from './deadline';
 import type { Connection, Listener } from './driver';
 

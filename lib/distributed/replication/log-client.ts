@@ -1,5 +1,6 @@
 import { ShmkitError } from '../../backend/errors';
 import { show } from '../../checks/arguments';
+import { now } from '../../sync/alarms';
 import { type Replica, uniqueId, VERSION } from '../crdt/replica';
 import type { RedisLink } from '../redis/link';
 import { Mirror } from './mirror';
@@ -18,7 +19,7 @@ const patchOf = (entry: Buffer) => entry.toString('utf8', 2 * ID_LENGTH);
 /** One replica's dealings with the log in Redis. Its owner runs one `sync` at a time. */
 export class LogClient {
   readonly mirror: Mirror;
-  readonly pace = new Pace(performance.now());
+  readonly pace = new Pace(now());
   readonly channel: string;
   readonly #link: RedisLink;
   readonly #key: string;
@@ -115,7 +116,7 @@ export class LogClient {
       );
     }
     // What a first read finds is history, and says nothing of the rate.
-    this.pace.observe(this.#at === 0 ? 0 : Math.max(0, at - this.#at), performance.now());
+    this.pace.observe(this.#at === 0 ? 0 : Math.max(0, at - this.#at), now());
     [this.#at, this.#id] = [at, id];
   }
 

@@ -1,4 +1,13 @@
 import { ShmkitError } from '../../backend/errors';
+import { now } from '../../sync/alarms';
+import {
+  clearInterval,
+  clearTimeout,
+  setInterval,
+  setTimeout,
+  soon,
+  type Timer,
+} from '../../sync/timers';
 import type { Replica, Watcher } from '../crdt/replica';
 import type { Part } from '../crdt/state';
 import { MAX_TIMEOUT } from '../redis/deadline';
@@ -38,7 +47,7 @@ export class Replicator implements Watcher {
   #queued: Promise<void> | undefined;
   readonly #stop = new AbortController();
   #closing: Promise<void> | undefined;
-  #timer: NodeJS.Timeout | undefined;
+  #timer: Timer | undefined;
   #due = Infinity;
   #lastSync = -Infinity;
   /** Whether there is reason to sync before the period is up. */
@@ -80,7 +89,7 @@ export class Replicator implements Watcher {
     if (this.#isStopped) return;
     if (onError) {
       // Apart from our own work, which a handler that throws must not cut short.
-      queueMicrotask(() => onError(error as Error));
+      soon(() => onError(error as Error));
     } else if (!this.#hasWarned) {
       this.#hasWarned = true;
       const message = `replicating "${key}" failed, and will be retried: ${(error as Error).message}`;
@@ -134,7 +143,7 @@ export class Replicator implements Watcher {
       )
       .finally(() => {
         this.#running = undefined;
-        this.#lastSync = performance.now();
+        this.#lastSync = now();
         this.#plan();
       }));
   }
@@ -156,7 +165,7 @@ export class Replicator implements Watcher {
     const run = () => {
       this.#start(false).catch((error: unknown) => this.report(error));
     };
-    this.#timer = setTimeout(run, Math.max(0, due - performance.now())).unref();
+    this.#timer = setTimeout(run, Math.max(0, due - now())).unref();
   }
 
   #pause(): number {
@@ -169,7 +178,7 @@ export class Replicator implements Watcher {
 
   /** Subscribes, or pings the subscription so that a silent one is found out. */
   async #checkSubscription(): Promise<void> {
-    if (this.#isStopped || performance.now() < this.#nextCheck) return;
+    if (this.#isStopped || now() < this.#nextCheck) return;
     this.#nextCheck = Infinity;
     try {
       await (this.#subscription?.ping() ?? this.#subscribe());
@@ -177,7 +186,7 @@ export class Replicator implements Watcher {
     } catch (error) {
       this.report(error);
     }
-    this.#nextCheck = performance.now() + this.#repairPeriod / 2;
+    this.#nextCheck = now() + this.#repairPeriod / 2;
   }
 
   async #subscribe(): Promise<void> {

@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto';
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { Key } from '../../backend/table';
 import { Callers } from '../../cache/callers';
 import type { Loader, Stored } from '../../cache/flight';
 import { pinned } from '../../checks/keys';
 import { now } from '../../sync/alarms';
+import { delay } from '../../sync/timers';
 import type { Limits } from '../../sync/wait-options';
 import type { ValueCodec } from '../../values/codec';
 import type { Copies, Mark } from './copies';
@@ -129,7 +129,7 @@ export class Lookup {
     const backOff = Math.min(Math.max(mark.time - began, FIRST_POLL_MS), maxStaleness);
     const due = () => Math.min(leaseEnd, mark.time + (trust.holds() ? maxStaleness : backOff));
     do {
-      await sleep(Math.min(Math.max((now() - began) / 10, MIN_NAP_MS), MAX_NAP_MS));
+      await delay(Math.min(Math.max((now() - began) / 10, MIN_NAP_MS), MAX_NAP_MS));
       if (this.#ended) return undefined;
     } while (copies.stands(mark) && now() < due());
     return copies.peek(this.#key);

@@ -1,10 +1,10 @@
 import { randomInt } from 'node:crypto';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { ShmkitError } from '../../backend/errors';
 import { type Key, NO_TTL } from '../../backend/table';
 import type { Stored } from '../../cache/flight';
 import { show } from '../../checks/arguments';
 import { now } from '../../sync/alarms';
+import { delay } from '../../sync/timers';
 import { redisKey } from '../redis/keys';
 import { type RedisLink, Script } from '../redis/link';
 import type { Copies, Entry, Mark } from './copies';
@@ -178,7 +178,7 @@ export class Remote {
     const end = now() + lease.ms;
     for (let pause = FIRST_RETRY_MS; !this.#isClosed && now() < end; pause *= 2) {
       if (await this.#release(this.#background, key, lease)) return;
-      await sleep(Math.min(pause, this.#link.timeout), undefined, { ref: false });
+      await delay(Math.min(pause, this.#link.timeout), { ref: false });
     }
   }
 

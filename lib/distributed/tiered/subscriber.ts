@@ -1,5 +1,5 @@
-import { clearInterval, setInterval } from 'node:timers';
 import { now } from '../../sync/alarms';
+import { clearInterval, setInterval, type Timer } from '../../sync/timers';
 import type { Listener, RedisLink, Subscription } from '../redis/link';
 import type { Copies } from './copies';
 import { readMessage } from './format';
@@ -20,7 +20,7 @@ interface Term {
   /** The server's history when the term began. */
   history?: string;
   subscription?: Subscription;
-  pings?: NodeJS.Timeout;
+  pings?: Timer;
   isPinging?: boolean;
 }
 
@@ -45,7 +45,7 @@ export class Subscriber {
   readonly #channel: string;
   readonly #pingMs: number;
   readonly #lookMs: number;
-  readonly #looks: NodeJS.Timeout;
+  readonly #looks: Timer;
   #term: Term | undefined;
   #notBefore = -Infinity;
 

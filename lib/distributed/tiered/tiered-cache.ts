@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { ShmkitError } from '../../backend/errors';
 import { type Key, MAX_KEY_BYTES, NO_TTL } from '../../backend/table';
 import type { Loader } from '../../cache/flight';
@@ -10,6 +9,7 @@ import { storedBytes } from '../../checks/stored-bytes';
 import { Expiry, type WriteOptions } from '../../collections/expiry';
 import type { ValueReader } from '../../collections/value-reader';
 import { now } from '../../sync/alarms';
+import { delay } from '../../sync/timers';
 import { checkLimits, type Limits, type WaitOptions } from '../../sync/wait-options';
 import type { ValueCodec } from '../../values/codec';
 import { checkPrefix } from '../redis/keys';
@@ -271,7 +271,7 @@ export class TieredCache<V = unknown> {
   }
 
   async #waitForTrust(): Promise<void> {
-    do await sleep(1);
+    do await delay(1);
     while (this.#closing === undefined && !this.#trust.holds() && now() < this.#startEnd);
     this.#start = undefined;
     this.#startEnd = -Infinity;

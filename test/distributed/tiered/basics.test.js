@@ -37,6 +37,18 @@ describeWithRedis('TieredCache', (redis, server) => {
       await until(() => !a.local.has('k'));
     });
 
+    test('a call to a silent Redis times out under fake timers', async () => {
+      const { proxy, tiered } = await host({ client, timeout: 500 });
+      proxy.stall();
+      jest.useFakeTimers({ doNotFake: ['nextTick'] });
+      try {
+        await expect(tiered.set('k', 1)).rejects.toMatchObject(code('TIMEOUT'));
+      } finally {
+        jest.useRealTimers();
+        proxy.resume();
+      }
+    });
+
     test('every kind of key and value reaches another host, and is invalidated there', async () => {
       const [a, b] = [await host({ client }), await host()];
       const keys = ['1', 1, 1n, -(2n ** 70n), NaN, Buffer.from('1'), '', '{}', '\ud800', '\ud801'];
