@@ -161,9 +161,13 @@ export class Remote {
     return this.#track(this.#write(key, value, lease, 0).catch(recover));
   }
 
-  /** Resolves once the writes that are under way have ended, one way or the other. */
-  async close(): Promise<void> {
+  /** From now on the segment may be gone, so the route is not checked, and nothing is retried. */
+  close(): void {
     this.#isClosed = true;
+  }
+
+  /** Resolves once the writes that are under way have ended, one way or the other. */
+  async drain(): Promise<void> {
     await Promise.allSettled(this.#writes);
   }
 

@@ -129,6 +129,7 @@ export class Subscriber {
   /** Rejects unless the subscription's server takes the writes, and has done so all this term. */
   async #checkRoute(term: Term): Promise<void> {
     const finding = await this.#route.prove(this.#link, term.number);
+    if (term.ending.signal.aborted) return;
     if (finding?.history !== (term.history ??= finding?.history)) {
       throw new Error('the Redis server has changed its role, and messages may have been missed');
     }

@@ -197,7 +197,8 @@ export class TieredCache<V = unknown> {
   close(): Promise<void> {
     if (this.#closing !== undefined) return this.#closing;
     // By then, the writes that waited to start and those that free the leases have been sent.
-    this.#closing = Promise.resolve(this.#start).then(() => this.#tier.remote.close());
+    this.#closing = Promise.resolve(this.#start).then(() => this.#tier.remote.drain());
+    this.#tier.remote.close();
     this.#tie.cache = undefined;
     this.#subscriber.close();
     const message = `${this.#label} was closed during a read. Close it later.`;

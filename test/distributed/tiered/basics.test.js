@@ -87,6 +87,14 @@ describeWithRedis('TieredCache', (redis, server) => {
     expect(await tiered.get('k')).toBe(2);
   });
 
+  test('a write that waits for the first subscription outlives the local cache', async () => {
+    const local = new SharedCache({ name: 'brief', maxBytes: '1MB' });
+    const written = new TieredCache({ local, redis: redis(), prefix: 'app' }).set('k', 1);
+    local.close();
+    await written;
+    expect(await redis().exists(VALUE_OF_K)).toBe(1);
+  });
+
   test('a host has one subscriber, whose successor clears the cache', async () => {
     const { tiered, local, proxy, sibling } = await host();
     const other = sibling();
