@@ -1,3 +1,4 @@
+// `npm run test:failover`. Each test starts servers of its own, which is too slow for `npm test`.
 const { setTimeout: sleep } = require('node:timers/promises');
 const { Redis } = require('ioredis');
 const { GCounter, SharedCache } = require('shmkit');
