@@ -67,13 +67,10 @@ export class Producer<T> {
     try {
       const payload = this.#encode(value);
       const { tag } = this.#codec;
-      const room = this.#room;
-      if (options === undefined && hurry(() => this.#offerInTurn(tag, payload)) === true) {
+      if (options === undefined && hurry(this.#offerInTurn, tag, payload) === true) {
         return Promise.resolve();
       }
-      const copy = snapshot(payload);
-      const offer = () => this.#offer(tag, copy);
-      return room.wait(() => (room.unlessBusy(offer) ? undefined : PENDING), options);
+      return this.#putLater(tag, snapshot(payload), options);
     } catch (error) {
       return Promise.reject(error);
     }
@@ -100,11 +97,16 @@ export class Producer<T> {
     return payload;
   }
 
-  #offerInTurn(tag: number, payload: Payload): boolean {
+  #putLater(tag: number, payload: Payload, options: unknown): Promise<void> {
+    const offer = () => this.#offer(tag, payload);
+    return this.#room.wait(() => (this.#room.unlessBusy(offer) ? undefined : PENDING), options);
+  }
+
+  readonly #offerInTurn = (tag: number, payload: Payload): boolean => {
     if (!this.#room.hasWaiters) return this.#offer(tag, payload);
     this.#store.storage.assertOpen();
     return false;
-  }
+  };
 
   #offer(tag: number, payload: Payload): boolean {
     const outcome = this.#store.queue.offer(tag, payload);

@@ -22,10 +22,17 @@ let level = Haste.Brief;
 let refusal: unknown;
 
 /** Runs `call` without blocking on a lock. It must change nothing before it has its locks. */
-export function hurry<T>(call: () => T): T | typeof BUSY {
+export function hurry<T>(call: () => T): T | typeof BUSY;
+/** The same with arguments, which spares a hot path a closure. */
+export function hurry<A, B, T>(call: (a: A, b: B) => T, a: A, b: B): T | typeof BUSY;
+export function hurry(
+  call: (a: unknown, b: unknown) => unknown,
+  a?: unknown,
+  b?: unknown,
+): unknown {
   haste[0] = level;
   try {
-    return call();
+    return call(a, b);
   } catch (error) {
     const code = (error as { code?: unknown } | undefined)?.code;
     if (haste[0] !== Haste.None || code !== 'ERR_SHMKIT_TIMEOUT') throw error;

@@ -2,7 +2,7 @@
 // seconds more, and cannot tell that it has been replaced. Only Sentinel knows.
 
 import { isIP } from 'node:net';
-import { clearTimeout, setTimeout, type Timer } from '../../sync/timers';
+import { clearTimeout, nextTurn, setTimeout, type Timer } from '../../sync/timers';
 import { startDeadline } from './deadline';
 import { type Client, OWN_CONNECTION, unrefOnConnect } from './ioredis-client';
 
@@ -56,7 +56,7 @@ export class SentinelWatch {
     client.disconnect(true);
     await closed;
     // By then the client has seen it too, and no longer says that it is ready.
-    await new Promise(setImmediate);
+    await nextTurn();
   }
 
   async #ask(): Promise<Address | undefined> {
