@@ -16,7 +16,7 @@ function loadFailure(root) {
   const script = 'process.stdout.write(require(process.argv[1]).backend.reason ?? "")';
   const { status, signal, stdout, stderr } = spawnSync(process.execPath, ['-e', script, ROOT], {
     encoding: 'utf8',
-    // The last is node-gyp-build's way to name another root.
+    // The last gives the loader another root.
     env: { ...process.env, SHMKIT_BACKEND: 'auto', SHMKIT_SIMD: '', SHMKIT_PREBUILD: root },
   });
   if (status !== 0) return `loading it ended with ${signal ?? stderr}`;

@@ -1,4 +1,4 @@
-import { getEnvironmentData } from 'node:worker_threads';
+import { toNamespacedPath } from 'node:path';
 
 /**
  * A value that all evaluations of this library in one thread share, as under hot reloading or Jest.
@@ -6,6 +6,6 @@ import { getEnvironmentData } from 'node:worker_threads';
  * `process`. Other releases see it too, so change `key` whenever the value changes meaning.
  */
 export function threadState<T>(key: string, create: () => T): T {
-  const home = getEnvironmentData as unknown as Record<symbol, T | undefined>;
+  const home = toNamespacedPath as unknown as Record<symbol, T | undefined>;
   return (home[Symbol.for(`shmkit.${key}`)] ??= create());
 }

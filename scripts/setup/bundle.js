@@ -12,6 +12,7 @@ const path = require('node:path');
 const { copies, splitCopy } = require('./copies');
 const { COMMAND, PUBLIC } = require('./entries');
 const { ROOT, StepError, main } = require('./process');
+const { TRACER_HINTS } = require('./traced-files');
 
 /**
  * The modules that tests require as `dist/<module>`. Each gets a file that re-exports from the
@@ -107,6 +108,7 @@ main(async () => {
         mangle: { keepNames: { class: true, function: true } },
         codegen: { removeWhitespace: false },
       },
+      postFooter: ({ name }) => (name === 'library' ? TRACER_HINTS : ''),
       chunkFileNames: 'shmkit.[name].js',
       codeSplitting: {
         groups: Object.entries(CHUNKS).map(([name, pattern], index, all) => ({

@@ -1,8 +1,10 @@
 // What `require('shmkit')` does when the binary cannot be used, in a copy of the package.
 const fs = require('node:fs');
 const path = require('node:path');
+const { TRACED } = require('../../scripts/setup/traced-files');
 const { run } = require('../support/agent');
 const { scratchDirectory } = require('../support/cleanup');
+const { testIf } = require('../support/environment');
 
 const ROOT = path.dirname(require.resolve('shmkit/package.json'));
 const BINARY = 'build/Release/shmkit.node';
@@ -16,8 +18,6 @@ function install(change) {
   for (const part of ['package.json', 'dist']) {
     fs.cpSync(path.join(ROOT, part), path.join(copy, part), { recursive: true, filter });
   }
-  const loader = path.dirname(require.resolve('node-gyp-build'));
-  fs.symlinkSync(loader, path.join(modules, 'node-gyp-build'));
   const bytes = change(fs.readFileSync(path.join(ROOT, BINARY)));
   if (bytes) fs.writeFileSync(path.join(copy, BINARY), bytes);
   return copy;
@@ -82,4 +82,37 @@ test('SHMKIT_BACKEND=native makes a failed load an error', async () => {
       'native',
     ),
   ).rejects.toThrow(/SHMKIT_BACKEND/);
+});
+
+describe('among prebuilt binaries', () => {
+  const HOST = `prebuilds/${process.platform}-${process.arch}/shmkit`;
+  const OWN = process.platform === 'linux' ? `${HOST}.${isGlibc ? 'glibc' : 'musl'}` : HOST;
+
+  /** The one of `files` that is chosen. All are empty, so the reason names it. */
+  async function chosen(files, env) {
+    const copy = install(() => undefined);
+    for (const file of files) {
+      fs.mkdirSync(path.dirname(path.join(copy, file)), { recursive: true });
+      fs.writeFileSync(path.join(copy, file), '');
+    }
+    const use = (_, copy) => require(copy).backend.reason;
+    const reason = await run({ env: { SHMKIT_BACKEND: 'auto', ...env } }, use, copy);
+    return files.find((file) => reason.includes(path.join(copy, file)));
+  }
+  const PREBUILT = TRACED.filter((file) => file.startsWith('prebuilds/'));
+
+  test('a compiled one wins, unless PREBUILDS_ONLY is set', async () => {
+    const files = [...PREBUILT, BINARY];
+    expect(await chosen(files)).toBe(BINARY);
+    expect(await chosen(files, { PREBUILDS_ONLY: '1' })).toBe(`${OWN}.node`);
+  });
+
+  testIf(process.platform === 'linux')('LIBC overrides what is detected', async () => {
+    const LIBC = isGlibc ? 'musl' : 'glibc';
+    expect(await chosen(PREBUILT, { LIBC })).toBe(`${HOST}.${LIBC}.node`);
+  });
+
+  test('one that names no C library will do', async () => {
+    expect(await chosen([`${HOST}.node`])).toBe(`${HOST}.node`);
+  });
 });

@@ -22,9 +22,7 @@ test('npm install and npm ci find nothing to run when scripts are allowed', () =
   const { packages } = JSON.parse(fs.readFileSync(project.at('package-lock.json'), 'utf8'));
   assert.deepEqual(
     Object.entries(packages).map(([name, { hasInstallScript }]) => [name, hasInstallScript]),
-    ['', 'node_modules/node-addon-api', 'node_modules/node-gyp-build', 'node_modules/shmkit'].map(
-      (name) => [name, undefined],
-    ),
+    ['', 'node_modules/node-addon-api', 'node_modules/shmkit'].map((name) => [name, undefined]),
   );
 });
 

@@ -1,6 +1,7 @@
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { packageRoot } from '../../package-root';
 import { threadState } from '../thread-state';
+import { locateBinary } from './locate';
 
 const ELF_64_LITTLE_ENDIAN = '\x7fELF\x02\x01';
 /** Offsets in the ELF header, of the fields that describe the table of sections. */
@@ -44,21 +45,13 @@ function assertWhole(file: string): void {
 }
 
 function find(): string {
-  if (process.platform === 'win32') throw new Error('the native addon does not support Windows');
   const root = packageRoot();
   if (root === undefined) {
     throw new Error(
       'shmkit was bundled, which parts it from its native addon. Mark it as external in the bundler.',
     );
   }
-  const finder = require('node-gyp-build') as { resolve(root: string): string };
-  try {
-    return finder.resolve(root);
-  } catch (cause) {
-    const isMusl = String(cause).includes('libc=musl');
-    const platform = `${process.platform}-${process.arch}${isMusl ? ' with musl' : ''}`;
-    throw new Error(`${root} has no binary for ${platform}. Run npx shmkit build.`, { cause });
-  }
+  return locateBinary(process.env.SHMKIT_PREBUILD || root);
 }
 
 /** Loads the binary for this platform. If none works here, the error says why and what to do. */
