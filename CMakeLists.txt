@@ -31,6 +31,15 @@ include(doctest)
 
 file(GLOB_RECURSE core RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS native/*.cc)
 list(FILTER core EXCLUDE REGEX "^native/(bindings/|addon\\.cc$)")
+# One system's part of native/os, as binding.gyp chooses it.
+if(APPLE)
+  set(others "linux/|portable/(clock|wait)")
+elseif(CMAKE_SYSTEM_NAME STREQUAL "Linux" AND NOT SHMKIT_PORTABLE)
+  set(others "darwin/|portable/")
+else()
+  set(others "darwin/|linux/")
+endif()
+list(FILTER core EXCLUDE REGEX "^native/os/(windows/|${others})")
 file(GLOB_RECURSE tests RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS test/native/*.cc)
 
 set(kernels ${core} ${tests})

@@ -1,6 +1,6 @@
 {
   "variables": {
-    # 1 makes Linux take the path of other POSIX systems: see native/os/platform.h.
+    # 1 makes Linux take the path of other POSIX systems: native/os/portable.
     "shmkit_portable%": "<!(node -p \"Number(process.env.SHMKIT_PORTABLE === '1')\")"
   },
   "targets": [
@@ -39,14 +39,6 @@
         "native/ordered/entry_store.cc",
         "native/ordered/layout.cc",
         "native/ordered/tree.cc",
-        "native/os/directory.cc",
-        "native/os/host_linux.cc",
-        "native/os/mapping.cc",
-        "native/os/random.cc",
-        "native/os/segment_file.cc",
-        "native/os/system_failure.cc",
-        "native/os/wait.cc",
-        "native/os/wait_any.cc",
         "native/queue/held_messages.cc",
         "native/queue/queue.cc",
         "native/segment/header.cc",
@@ -83,7 +75,44 @@
         "OTHER_CFLAGS": ["-fno-strict-aliasing", "-ffp-contract=off"]
       },
       "conditions": [
-        ["shmkit_portable==1", {"defines": ["SHMKIT_PORTABLE"]}],
+        ["OS!='win'", {
+          "sources": [
+            "native/os/posix/descriptor.cc",
+            "native/os/posix/directory.cc",
+            "native/os/posix/mapping.cc",
+            "native/os/posix/random.cc",
+            "native/os/posix/segment_file.cc",
+            "native/os/posix/sleep.cc",
+            "native/os/posix/system_failure.cc"
+          ]
+        }],
+        ["OS=='linux' and shmkit_portable==0", {
+          "sources": [
+            "native/os/linux/clock.cc",
+            "native/os/linux/host.cc",
+            "native/os/linux/lookout.cc",
+            "native/os/linux/pages.cc",
+            "native/os/linux/wait.cc"
+          ]
+        }],
+        ["OS=='mac'", {
+          "sources": [
+            "native/os/darwin/clock.cc",
+            "native/os/darwin/wait.cc",
+            "native/os/portable/host.cc",
+            "native/os/portable/lookout.cc",
+            "native/os/portable/pages.cc"
+          ]
+        }],
+        ["OS!='win' and OS!='mac' and (OS!='linux' or shmkit_portable==1)", {
+          "sources": [
+            "native/os/portable/clock.cc",
+            "native/os/portable/host.cc",
+            "native/os/portable/lookout.cc",
+            "native/os/portable/pages.cc",
+            "native/os/portable/wait.cc"
+          ]
+        }],
         ["OS=='linux'", {"cflags_cc": ["-fno-plt"]}],
         ["OS in 'linux freebsd openbsd netbsd'", {
           # A worker that unloads the addon still runs its thread-local destructors afterwards.

@@ -47,7 +47,10 @@ main(async () => {
   const chosen = process.argv
     .slice(2)
     .map((file) => path.resolve(process.env.INIT_CWD ?? '', file));
-  const files = chosen.length > 0 ? chosen : listFiles(['native']).filter((f) => f.endsWith('.cc'));
+  // These need the headers of their own systems.
+  const isForeign = (/** @type {string} */ file) => /\bos.(darwin|windows)\b/.test(file);
+  const all = listFiles(['native']).filter((file) => file.endsWith('.cc') && !isForeign(file));
+  const files = chosen.length > 0 ? chosen : all;
   const queue = files.values();
   let failures = 0;
   const lanes = Array.from({ length: os.availableParallelism() }, async () => {

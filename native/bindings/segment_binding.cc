@@ -1,12 +1,12 @@
 #include "bindings/segment_binding.h"
 
 #include <array>
-#include <cstdlib>
 #include <string_view>
 #include <unordered_set>
 #include <utility>
 
 #include "os/clock.h"
+#include "os/host.h"
 #include "segment/named.h"
 
 namespace shmkit::bindings {
@@ -26,11 +26,8 @@ class OpenSegments {
 
 thread_local OpenSegments open_files;
 
-// On Linux, Bun ends a process with quick_exit, which runs no destructor either.
 void LeaveAtQuickExit() {
-#ifdef __linux__
-  [[maybe_unused]] static const int once = std::at_quick_exit([] { open_files.LeaveAll(); });
-#endif
+  [[maybe_unused]] static const bool once = (os::AtQuickExit([] { open_files.LeaveAll(); }), true);
 }
 
 Blueprint BlueprintAt(const Call& call, size_t index) {

@@ -1,12 +1,10 @@
 #pragma once
 
-#include <unistd.h>
-
 #include <utility>
 
 namespace shmkit::os {
 
-// Owns a file descriptor.
+// Owns a file descriptor, or a handle of Windows, which has 32 significant bits too.
 class Descriptor {
  public:
   explicit Descriptor(int fd) : fd_(fd) {}
@@ -15,9 +13,7 @@ class Descriptor {
     std::swap(fd_, other.fd_);
     return *this;
   }
-  ~Descriptor() {
-    if (fd_ >= 0) close(fd_);
-  }
+  ~Descriptor();
 
   int get() const { return fd_; }
 

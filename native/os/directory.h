@@ -16,7 +16,7 @@ class Directory {
   static std::optional<Directory> Open(const std::string& path, bool create);
 
   const std::string& path() const { return path_; }
-  int fd() const { return fd_.get(); }
+  const Descriptor& descriptor() const { return fd_; }
 
   // Empty if the file system states no limit.
   std::optional<uint64_t> FreeBytes() const;

@@ -5,7 +5,7 @@
 namespace shmkit::os {
 
 // Sleeps for at most `micros` if `word` holds `expected`. May return early for no reason.
-// Without a futex it reads the word between naps, so the word must stay mapped until it returns.
+// Outside Linux it may read the word itself, so the word must stay mapped until it returns.
 void WaitWhileEqual(const uint32_t& word, uint32_t expected, uint64_t micros);
 
 // Wakes every thread, in any process, that sleeps on `word`. Those that poll need no waking.

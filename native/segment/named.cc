@@ -125,7 +125,7 @@ std::optional<std::string> FindShortage(const os::Directory& directory, uint64_t
   // Reading the limits would take longer than creating a small structure.
   constexpr uint64_t kSmallBytes = uint64_t{1} << 20;
   if (bytes < kSmallBytes) return std::nullopt;
-  const uint64_t allowance = os::MemoryAllowance(directory.fd()).value_or(bytes);
+  const uint64_t allowance = os::MemoryAllowance(directory.descriptor()).value_or(bytes);
   if (allowance >= bytes) return std::nullopt;
   return "the memory limit of this process's cgroup leaves " + DescribeBytes(allowance) +
          ". Lower maxBytes, or raise the limit (docker run --memory).";

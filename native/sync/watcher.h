@@ -1,21 +1,17 @@
 // One thread that sleeps on any number of words, and reports each when it changes.
 //
-// The kernel waits on the 127 newest at once, or where it cannot, on the newest alone. The rest
-// are polled every few milliseconds. The thread reads a word only under the mutex and while it is
-// watched, so its memory may be unmapped as soon as Forget returns: the kernel alone may still
-// have the address, and answers that with an error or an early wake-up.
-//
-// Without a futex the thread polls every word, and naps on a condition variable in between.
+// The thread reads a word only under the mutex and while it is watched, so its memory may be
+// unmapped as soon as Forget returns. How it sleeps is up to each system: see os/lookout.h.
 #pragma once
 
-#include <condition_variable>
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <mutex>
 #include <thread>
 #include <vector>
 
-#include "os/wait_any.h"
+#include "os/lookout.h"
 
 namespace shmkit {
 
@@ -47,17 +43,13 @@ class Watcher {
   void Run();
   void ReportChanges();
   void Erase(uint32_t id);
-  void Interrupt(std::unique_lock<std::mutex>& lock);
 
   std::function<void(uint32_t)> report_;
   std::mutex mutex_;  // Guards all below but the thread.
-  Reach reach_;
+  std::unique_ptr<os::Lookout> lookout_;
   std::vector<Entry> entries_;  // Oldest first.
   bool stopping_ = false;
-  uint32_t interruptions_ = 0;
-  const uint32_t* doorbell_ = nullptr;   // Where a wake-up reaches the thread; null if it is awake.
-  std::condition_variable interrupted_;  // Stands in for the doorbell where there is no futex.
-  std::thread thread_;                   // Last, so that it starts when the rest is ready.
+  std::thread thread_;  // Last, so that it starts when the rest is ready.
 };
 
 }  // namespace shmkit

@@ -6,7 +6,6 @@
 #include <string>
 
 #include "os/directory.h"
-#include "os/platform.h"
 #include "support/ensure.h"
 
 namespace shmkit::test {
@@ -27,7 +26,7 @@ class ScratchDirectory {
   os::Directory Open() const { return *os::Directory::Open(path_, false); }
 
  private:
-#ifdef SHMKIT_PORTABLE
+#if defined(SHMKIT_PORTABLE) || !defined(__linux__)
   std::string path_ = "/tmp/shmkit-test-XXXXXX";
 #else
   std::string path_ = "/dev/shm/shmkit-test-XXXXXX";

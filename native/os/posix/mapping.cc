@@ -7,22 +7,11 @@
 #include <cstdio>
 #include <cstdlib>
 
-#include "os/platform.h"
+#include "os/posix/pages.h"
 #include "os/system_failure.h"
 
 namespace shmkit::os {
 namespace {
-
-#ifdef SHMKIT_PORTABLE
-constexpr int kZeros = MAP_FIXED | MAP_PRIVATE | MAP_ANONYMOUS;
-
-void KeepFromChildren(void* /*address*/, size_t /*bytes*/) {}
-#else
-constexpr int kZeros = MAP_FIXED | MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE;
-
-// A mapping keeps the file's claims alive, so a forked child would make a dead parent look alive.
-void KeepFromChildren(void* address, size_t bytes) { madvise(address, bytes, MADV_DONTFORK); }
-#endif
 
 size_t PageBytes() { return static_cast<size_t>(sysconf(_SC_PAGESIZE)); }
 
@@ -38,7 +27,8 @@ uint8_t* MapFile(void* address, size_t bytes, int fd, uint64_t offset) {
 
 // Where memory is never overcommitted this can fail, and may then have unmapped what was there.
 bool MapZeros(void* address, size_t bytes) {
-  return mmap(address, bytes, PROT_READ | PROT_WRITE, kZeros, -1, 0) != MAP_FAILED;
+  const int flags = MAP_FIXED | MAP_PRIVATE | MAP_ANONYMOUS | NoReserveFlag();
+  return mmap(address, bytes, PROT_READ | PROT_WRITE, flags, -1, 0) != MAP_FAILED;
 }
 
 // Going on would let a view and an unrelated allocation write to the same addresses.

@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "failure.h"
-#include "os/platform.h"
+#include "os/posix/pages.h"
 #include "os/system_failure.h"
 
 namespace shmkit::os {
@@ -51,7 +51,7 @@ int OpenIn(const Directory& directory, const std::string& name, bool create) {
   constexpr int kAttempts = 16;
   const int flags = O_RDWR | O_NOFOLLOW | O_CLOEXEC | O_NONBLOCK | (create ? O_CREAT : 0);
   for (int attempt = 1;; attempt++) {
-    const int fd = openat(directory.fd(), name.c_str(), flags, S_IRUSR | S_IWUSR);
+    const int fd = openat(directory.descriptor().get(), name.c_str(), flags, S_IRUSR | S_IWUSR);
     if (fd >= 0 || errno != ENOENT || !create || attempt == kAttempts) return fd;
   }
 }
@@ -70,12 +70,8 @@ int WriteZeros(int fd, off_t offset, size_t bytes) {
 }
 
 int Allocate(int fd, off_t offset, size_t bytes) {
-#ifndef SHMKIT_PORTABLE
-  // Where the file system cannot do this, glibc writes to each block itself, and musl does not.
-  const int error = posix_fallocate(fd, offset, static_cast<off_t>(bytes));
-  if (error != EOPNOTSUPP) return error;
-#endif
-  return WriteZeros(fd, offset, bytes);
+  const int error = AllocatePages(fd, offset, bytes);
+  return error == EOPNOTSUPP ? WriteZeros(fd, offset, bytes) : error;
 }
 
 struct OpenFiles {
@@ -166,15 +162,7 @@ bool SegmentFile::IsLinked() const noexcept {
 
 bool SegmentFile::Unlink() noexcept { return !IsLinked() || unlink(path_.c_str()) == 0; }
 
-void SegmentFile::Discard() noexcept {
-#ifndef SHMKIT_PORTABLE
-  // Not ftruncate, after which a thread of a process that is exiting would get SIGBUS.
-  struct stat status {};
-  if (fstat(fd_.get(), &status) != 0) return;
-  fallocate(fd_.get(), FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, 0,
-            status.st_size + status.st_blksize);
-#endif
-}
+void SegmentFile::Discard() noexcept { DiscardPages(fd_.get()); }
 
 void SegmentFile::ReadStart(void* out, size_t bytes) const {
   if (pread(fd_.get(), out, bytes, 0) < 0) ThrowSystemFailure(errno, "read", path_);

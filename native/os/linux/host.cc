@@ -1,10 +1,9 @@
 #include "os/host.h"
 
-#ifdef __linux__
-
 #include <fcntl.h>
 #include <sys/sysinfo.h>
 #include <sys/vfs.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <array>
@@ -92,10 +91,10 @@ int64_t ReadClockOffsetMicros() {
   return seconds * 1'000'000 + static_cast<int64_t>(std::strtod(rest, nullptr)) / 1000;
 }
 
-std::optional<uint64_t> MemoryAllowance(int fd) {
+std::optional<uint64_t> MemoryAllowance(const Descriptor& file) {
   constexpr int kTmpfsMagic = 0x0102'1994;
   struct statfs system {};
-  if (fstatfs(fd, &system) != 0 || system.f_type != kTmpfsMagic) return std::nullopt;
+  if (fstatfs(file.get(), &system) != 0 || system.f_type != kTmpfsMagic) return std::nullopt;
   const std::string memberships = ReadLines("/proc/self/cgroup");
   std::optional<uint64_t> least;
   for (const Hierarchy& names : kHierarchies) {
@@ -111,16 +110,6 @@ std::optional<uint64_t> MemoryAllowance(int fd) {
   return least;
 }
 
-}  // namespace shmkit::os
-
-#else
-
-namespace shmkit::os {
-
-int64_t ReadClockOffsetMicros() { return 0; }
-
-std::optional<uint64_t> MemoryAllowance(int /*fd*/) { return std::nullopt; }
+void AtQuickExit(void (*handler)()) { static_cast<void>(std::at_quick_exit(handler)); }
 
 }  // namespace shmkit::os
-
-#endif
