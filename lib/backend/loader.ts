@@ -11,7 +11,8 @@ interface Choice {
 const INSTRUCTION_SETS = ['scalar', 'sse2', 'avx2', 'avx512', 'neon'];
 
 function fallback(reason: string): Choice {
-  const { jsBackend } = require('./js') as typeof Fallback;
+  const { jsBackend, setFallbackReason } = require('./js') as typeof Fallback;
+  setFallbackReason(reason);
   return { active: jsBackend, info: { name: 'js', simd: 'scalar', reason } };
 }
 
@@ -26,7 +27,7 @@ function choose(wanted: string, simdCap: string): Choice {
     throw new RangeError(`SHMKIT_BACKEND must be auto, native or js; got '${wanted}'`);
   }
   try {
-    const addon = loadAddon();
+    const addon = loadAddon(wanted === 'native');
     const simd = addon.chooseSimd(simdCap);
     return { active: createNativeBackend(addon), info: { name: 'native', simd } };
   } catch (error) {

@@ -1,6 +1,7 @@
 import { accessSync, constants, existsSync, statfsSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { active, backend } from '../backend/loader';
+import { trialRecord } from '../backend/trial-record';
 import { fields, type Report, roughSize } from './report';
 import { survey } from './survey';
 
@@ -45,11 +46,16 @@ export function doctor(directory: string): Report {
   if (backend.name === 'js') {
     problems.push('the native addon is not in use, so a name reaches only its own process.');
   }
+  const trial = trialRecord.result;
+  if (trial?.outcome === 'unfinished' && backend.name === 'native') {
+    warnings.push(`the addon loads, but its trial did not finish (${trial.detail}).`);
+  }
   const facts = {
     node: process.version,
     platform: `${process.platform} ${process.arch}`,
     backend: backend.name,
     reason: backend.reason,
+    trial: trial?.outcome,
     simd: backend.simd,
     directory,
   };

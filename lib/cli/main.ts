@@ -1,3 +1,4 @@
+import { trialRecord } from '../backend/trial-record';
 import { HELP, readCommandLine, type Request, wantsJson } from './command-line';
 import type { Library } from './figures';
 import type { Report } from './report';
@@ -31,6 +32,7 @@ function carryOut(request: Request, host: Host): Iterable<Report> | AsyncIterabl
         : `Built ${file}. Processes that start from now on use it.`;
     return [{ data: { built: file !== undefined, file }, text }];
   }
+  trialRecord.isDemanded = request.command === 'doctor';
   // Not before now: choosing a backend throws if the environment is wrong.
   const library = host.loadLibrary();
   const { reportsFor } = require('./commands') as typeof import('./commands');

@@ -9,6 +9,7 @@
 const fs = require('node:fs');
 const { isBuiltin } = require('node:module');
 const path = require('node:path');
+const { version } = require('../../package.json');
 const { copies, splitCopy } = require('./copies');
 const { COMMAND, PUBLIC } = require('./entries');
 const { ROOT, StepError, main } = require('./process');
@@ -90,6 +91,7 @@ main(async () => {
     tsconfig: path.join(ROOT, 'tsconfig.json'),
     external: (request) => isBuiltin(request) || !(request[0] === '.' || path.isAbsolute(request)),
     preserveEntrySignatures: 'strict',
+    transform: { define: { SHMKIT_VERSION: JSON.stringify(version) } },
     plugins: [lazyRequires(), copies()],
     checks: { pluginTimings: false },
     experimental: { attachDebugInfo: 'none' },

@@ -3,25 +3,8 @@ const fs = require('node:fs');
 const path = require('node:path');
 const { TRACED } = require('../../scripts/setup/traced-files');
 const { run } = require('../support/agent');
-const { scratchDirectory } = require('../support/cleanup');
 const { testIf } = require('../support/environment');
-
-const ROOT = path.dirname(require.resolve('shmkit/package.json'));
-const BINARY = 'build/Release/shmkit.node';
-
-/** Installs the package with a binary made from the real one's bytes, or with none. */
-function install(change) {
-  const modules = path.join(scratchDirectory(), 'node_modules');
-  const copy = path.join(modules, 'shmkit');
-  fs.mkdirSync(path.dirname(path.join(copy, BINARY)), { recursive: true });
-  const filter = (file) => !/\.(ts|map)$/.test(file);
-  for (const part of ['package.json', 'dist']) {
-    fs.cpSync(path.join(ROOT, part), path.join(copy, part), { recursive: true, filter });
-  }
-  const bytes = change(fs.readFileSync(path.join(ROOT, BINARY)));
-  if (bytes) fs.writeFileSync(path.join(copy, BINARY), bytes);
-  return copy;
-}
+const { BINARY, install } = require('../support/package-copy');
 
 function load(copy, SHMKIT_BACKEND) {
   const use = (_, copy) => {
@@ -82,6 +65,13 @@ test('SHMKIT_BACKEND=native makes a failed load an error', async () => {
       'native',
     ),
   ).rejects.toThrow(/SHMKIT_BACKEND/);
+});
+
+test('a copy that has no command to build with does not advise one', async () => {
+  const copy = install(() => undefined);
+  fs.rmSync(path.join(copy, 'bin'), { recursive: true });
+  const { reason } = await load(copy, 'auto');
+  expect(reason).toMatch(/has no binary for [^.]+\. This copy of shmkit is partial/);
 });
 
 describe('among prebuilt binaries', () => {

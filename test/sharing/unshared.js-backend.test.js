@@ -48,7 +48,7 @@ test('a cluster worker gets UNSHARED for a name, unless it allows that', () => {
     else {
       for (const options of [{ name: 'x' }, { name: 'x', allowUnshared: true }, {}]) {
         try { console.log(new Counter(options).scope); } catch (error) {
-          console.log(error.code, error.message.includes('npx shmkit doctor'));
+          console.log(error.code, error.message.includes('SHMKIT_BACKEND is js'));
         }
       }
       process.disconnect();

@@ -9,6 +9,8 @@ import { haste } from './sync/lock';
 import { JsSleeper } from './sync/sleeper';
 import { JsTable } from './table/table';
 
+export { setFallbackReason } from './segment/names';
+
 /** The backend that needs no addon. It shares memory between the threads of one process. */
 export const jsBackend: Backend = {
   maxPayloadBytes: { named: MAX_PAYLOAD_BYTES, unnamed: MAX_PAYLOAD_BYTES },

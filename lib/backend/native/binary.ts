@@ -1,68 +1,53 @@
-import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { packageRoot } from '../../package-root';
 import { threadState } from '../thread-state';
-import { locateBinary } from './locate';
+import { trialRecord } from '../trial-record';
+import type * as BesideBundle from './beside-bundle';
+import { assertWhole } from './elf-damage';
+import { isCompiledHere, locateBinary, remedyFor } from './locate';
+import type * as Trials from './trial';
 
-const ELF_64_LITTLE_ENDIAN = '\x7fELF\x02\x01';
-/** Offsets in the ELF header, of the fields that describe the table of sections. */
-const TABLE = { start: 40, entryBytes: 58, count: 60, namesIndex: 62 };
-const SECTION_TYPE_OFFSET = 4;
-const STRING_TABLE = 3;
+/** Systems whose binaries are built on another, and so are tried before an application loads them. */
+const ON_TRIAL = ['darwin', 'win32'];
 
-function readAt(fd: number, position: number, length: number): Buffer {
-  const bytes = Buffer.alloc(length);
-  readSync(fd, bytes, 0, length, position);
-  return bytes;
-}
-
-/**
- * What an interrupted write has done to an ELF file, if anything. Loading such a file does not
- * fail: it kills the process. The table of sections comes last, so it is the first thing lost.
- */
-function damageIn(fd: number): string | undefined {
-  const header = readAt(fd, 0, 64);
-  if (header.toString('latin1', 0, 6) !== ELF_64_LITTLE_ENDIAN) return undefined;
-  const start = Number(header.readBigUInt64LE(TABLE.start));
-  const [entryBytes, count, namesIndex] = [TABLE.entryBytes, TABLE.count, TABLE.namesIndex].map(
-    (offset) => header.readUInt16LE(offset),
-  );
-  // Some packagers strip the table.
-  if (count === 0) return undefined;
-  if (fstatSync(fd).size < start + entryBytes * count) return 'truncated';
-  // A file system that loses power can keep the length and leave zeros.
-  const type = readAt(fd, start + entryBytes * namesIndex + SECTION_TYPE_OFFSET, 4);
-  return type.readUInt32LE() === STRING_TABLE ? undefined : 'damaged';
-}
-
-function assertWhole(file: string): void {
-  const fd = openSync(file, 'r');
-  try {
-    const damage = damageIn(fd);
-    if (damage !== undefined) throw new Error(`${file} is ${damage}. Install shmkit again.`);
-  } finally {
-    closeSync(fd);
+/** Throws if the binary is not to be loaded into this process. */
+function vet(file: string, root: string, isRequired: boolean): void {
+  const isOnTrial = ON_TRIAL.includes(process.platform);
+  // An application that requires the addon has no fallback to be saved by.
+  const needsPass = isOnTrial && !isRequired;
+  if (!needsPass && !trialRecord.isDemanded) return;
+  const { runTrial, verdictOn } = require('./trial') as typeof Trials;
+  const trial = isOnTrial ? verdictOn(file, trialRecord.isDemanded) : runTrial(file);
+  trialRecord.result = trial;
+  if (trial.outcome === 'failed') {
+    throw new Error(`${file} failed its trial (${trial.detail}). ${remedyFor(root)}`);
   }
-}
-
-function find(): string {
-  const root = packageRoot();
-  if (root === undefined) {
+  if (trial.outcome === 'unfinished' && needsPass && !isCompiledHere(file)) {
     throw new Error(
-      'shmkit was bundled, which parts it from its native addon. Mark it as external in the bundler.',
+      `${file} could not be tried (${trial.detail}). Set SHMKIT_BACKEND=native to load it untried.`,
     );
   }
-  return locateBinary(process.env.SHMKIT_PREBUILD || root);
+}
+
+function load(file: string, root: string): unknown {
+  try {
+    // A bundler would put its own function in the place of a plain `require`.
+    return createRequire(file)(file);
+  } catch (cause) {
+    const detail = (cause as Error).message.replace(`${file}: `, '');
+    throw new Error(`${file} does not load (${detail}). ${remedyFor(root)}`, { cause });
+  }
 }
 
 /** Loads the binary for this platform. If none works here, the error says why and what to do. */
-export function requireBinary(): unknown {
-  const file = find();
-  assertWhole(file);
-  try {
-    // Loaded again, as after `require.cache` is emptied, it would start one more watcher thread.
-    return threadState<unknown>(`addon ${file}`, () => require(file));
-  } catch (cause) {
-    const detail = (cause as Error).message.replace(`${file}: `, '');
-    throw new Error(`${file} does not load (${detail}). Run npx shmkit build.`, { cause });
-  }
+export function requireBinary(isRequired: boolean): unknown {
+  const root =
+    packageRoot() ?? (require('./beside-bundle') as typeof BesideBundle).rootBesideBundle();
+  const file = locateBinary(root);
+  // Loaded again, as after `require.cache` is emptied, it would start one more watcher thread.
+  return threadState(`addon ${file}`, () => {
+    assertWhole(file);
+    vet(file, root, isRequired);
+    return load(file, root);
+  });
 }

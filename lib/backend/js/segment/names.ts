@@ -9,6 +9,13 @@ const WARNED_KEY = 'shmkit:warned';
 
 type Names = Map<string, SharedArrayBuffer>;
 
+let whyNoAddon = '';
+
+/** Says why the addon is not in use, for the warning and the errors to quote. */
+export function setFallbackReason(reason: string): void {
+  whyNoAddon = ` The addon is not in use because: ${reason}`;
+}
+
 function knownNames(): Names {
   const names = (getEnvironmentData(NAMES_KEY) as Names | undefined) ?? new Map();
   setEnvironmentData(NAMES_KEY, names);
@@ -29,7 +36,7 @@ function unshared(name: string, why: string, remedy: string): ShmkitError {
   return new ShmkitError(
     'ERR_SHMKIT_UNSHARED',
     `"${name}" would not be shared: the js backend is in use, and ${why}. ${remedy}, ` +
-      'or pass allowUnshared: true to accept a separate copy.',
+      `or pass allowUnshared: true to accept a separate copy.${whyNoAddon}`,
   );
 }
 
@@ -38,7 +45,7 @@ function warnOnce(name: string): void {
   setEnvironmentData(WARNED_KEY, true);
   process.emitWarning(
     `shmkit is using its js backend: "${name}" and other names reach only this process and the ` +
-      'worker threads that it starts from now on. See backend.reason.',
+      `worker threads that it starts from now on.${whyNoAddon}`,
     { code: 'SHMKIT_JS_BACKEND' },
   );
 }
@@ -47,8 +54,7 @@ function warnOnce(name: string): void {
 export function joinNamed(request: NameRequest, blueprint?: Blueprint): JsSegment | undefined {
   const { name, allowUnshared } = request;
   if (!allowUnshared && isClusterWorker()) {
-    const remedy = 'Run npx shmkit doctor to see why the addon did not load';
-    throw unshared(name, 'it cannot reach the other cluster workers', remedy);
+    throw unshared(name, 'it cannot reach the other cluster workers', 'Use the native addon');
   }
   const names = knownNames();
   // The directory keeps apps and test runs apart, as it does on the native backend.
