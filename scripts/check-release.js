@@ -6,7 +6,7 @@ const { REQUIRED, isCurrent, staleBinaries } = require('./prebuild/targets');
 const { setUp } = require('./setup');
 const { StepError, main, runNpm, say } = require('./setup/process');
 
-const MAX_TARBALL_BYTES = 2_000_000;
+const MAX_TARBALL_BYTES = 4_000_000;
 
 main(() => {
   const stale = staleBinaries();
@@ -21,7 +21,10 @@ main(() => {
 
   setUp([], { addon: false });
   const args = ['pack', '--dry-run', '--json', '--ignore-scripts'];
-  const [{ size }] = JSON.parse(runNpm(args, { stdio: ['ignore', 'pipe', 2] }));
+  /** @type {{ size: number, files: { path: string }[] }[]} */
+  const [{ size, files }] = JSON.parse(runNpm(args, { stdio: ['ignore', 'pipe', 2] }));
+  const unpacked = REQUIRED.find(({ file }) => !files.some(({ path }) => path === file));
+  if (unpacked) throw new StepError(`cannot publish: the tarball lacks ${unpacked.file}`);
   const verdict = `the tarball has ${size} bytes, and must stay under ${MAX_TARBALL_BYTES}`;
   if (size >= MAX_TARBALL_BYTES) throw new StepError(`cannot publish: ${verdict}`);
   say(verdict);

@@ -1,4 +1,4 @@
-// Checks that a binary asks for nothing that a glibc 2.28 distribution lacks.
+// Checks that a Linux binary asks for nothing that an Alpine or a glibc 2.28 system lacks.
 'use strict';
 
 const { execFileSync } = require('node:child_process');
@@ -19,24 +19,36 @@ function isTooNew(version) {
   return newest === undefined || number.localeCompare(newest, 'en', { numeric: true }) > 0;
 }
 
+/** @param {string} file @param {string} option */
+const readElf = (file, option) =>
+  execFileSync('readelf', ['--wide', option, file], {
+    encoding: 'utf8',
+    env: { ...process.env, LC_ALL: 'C' },
+  });
+
 /**
  * The versions that a binary needs and should not, each with the symbols that need it.
  * @param {string} file An ELF library for any CPU.
  */
 function newerNeeds(file) {
-  /** @param {string} option */
-  const read = (option) =>
-    execFileSync('readelf', ['--wide', option, file], {
-      encoding: 'utf8',
-      env: { ...process.env, LC_ALL: 'C' },
-    });
-  const needs = read('--version-info').match(/(?<=Name: )\S+(?= +Flags:)/g);
+  const needs = readElf(file, '--version-info').match(/(?<=Name: )\S+(?= +Flags:)/g);
   if (needs === null) throw new Error(`readelf shows no version needs in ${file}`);
-  const symbols = [...read('--dyn-syms').matchAll(/ UND (\S+)@(\S+)/g)];
+  const symbols = [...readElf(file, '--dyn-syms').matchAll(/ UND (\S+)@(\S+)/g)];
   return needs.filter(isTooNew).map((version) => {
     const names = symbols.filter((symbol) => symbol[2] === version).map((symbol) => symbol[1]);
     return `${version} (${names.join(', ')})`;
   });
 }
 
-module.exports = { isTooNew, newerNeeds };
+/**
+ * The libraries that a binary needs and that Node on musl does not.
+ * @param {string} file
+ */
+function librariesBeyondMusl(file) {
+  const libraries = readElf(file, '--dynamic').match(/(?<=Shared library: \[)[^\]]+/g) ?? [];
+  return libraries.filter(
+    (name) => !/^(libc\.so$|libc\.musl-|libstdc\+\+\.|libgcc_s\.)/.test(name),
+  );
+}
+
+module.exports = { isTooNew, librariesBeyondMusl, newerNeeds };

@@ -23,8 +23,14 @@ function targetNamed(name) {
   return { name, platform, arch, libc, file };
 }
 
-/** Every release has these. One machine with glibc can build both. */
-const REQUIRED = ['linux-x64', 'linux-arm64'].map(targetNamed);
+/** Every release has these. One Linux machine with glibc can build them all. */
+const REQUIRED = [
+  ...['linux-x64', 'linux-arm64', 'linux-x64-musl', 'linux-arm64-musl'],
+  ...['darwin-arm64', 'darwin-x64', 'win32-x64'],
+].map(targetNamed);
+
+/** Those that GCC builds. */
+const GLIBC = REQUIRED.filter(({ libc }) => libc === 'glibc');
 
 function hostTarget() {
   const { header } = /** @type {{ header: object }} */ (process.report.getReport());
@@ -76,4 +82,13 @@ function staleBinaries() {
   return listFiles(['prebuilds']).filter((file) => file.endsWith('.node') && !isCurrent(file));
 }
 
-module.exports = { REQUIRED, hostTarget, isCurrent, record, remove, sourceDigest, staleBinaries };
+module.exports = {
+  GLIBC,
+  REQUIRED,
+  hostTarget,
+  isCurrent,
+  record,
+  remove,
+  sourceDigest,
+  staleBinaries,
+};

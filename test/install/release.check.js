@@ -5,7 +5,7 @@ const fs = require('node:fs');
 const path = require('node:path');
 const { test } = require('node:test');
 const { newerNeeds } = require('../../scripts/prebuild/symbols');
-const { REQUIRED } = require('../../scripts/prebuild/targets');
+const { GLIBC, REQUIRED } = require('../../scripts/prebuild/targets');
 const { Checkout, Project, ROOT, TARBALL } = require('./project');
 
 const project = new Project().install(TARBALL);
@@ -28,7 +28,7 @@ test('the tarball holds only what an installed package uses', () => {
   );
 });
 
-for (const { name, arch, file } of REQUIRED) {
+for (const { name, arch, file } of GLIBC) {
   test(`the ${name} binary is for that CPU, is stripped, and suits glibc 2.28`, () => {
     const binary = project.installed(file);
     const headers = project.run('readelf', ['--headers', '--wide', binary], { LC_ALL: 'C' });
@@ -53,6 +53,12 @@ test('npm publish', async (t) => {
   const checkout = new Checkout();
   checkout.copy('prebuilds', 'dist', '.cache/stamps');
   fs.symlinkSync(path.join(ROOT, 'node_modules'), checkout.at('node_modules'));
+  // The others need Zig. Unless they have been built, a recorded stand-in takes each one's place.
+  const { isCurrent, record, sourceDigest } = require(checkout.at('scripts/prebuild/targets'));
+  for (const { file } of REQUIRED.filter(({ file }) => !isCurrent(file))) {
+    fs.cpSync(checkout.at(GLIBC[0].file), checkout.at(file));
+    record(file, sourceDigest());
+  }
   const publish = () => checkout.attempt('npm', ['publish', '--dry-run', '--offline']);
 
   await t.test('accepts current binaries, in a tarball under the limit', (t) => {
@@ -62,10 +68,21 @@ test('npm publish', async (t) => {
     for (const { file } of REQUIRED) assert.ok(stderr.includes(file), stderr);
   });
 
-  const [x64, arm64] = REQUIRED.map(({ file }) => file);
+  const x64 = GLIBC[0].file;
   const append = (text) => (file) => fs.appendFileSync(file, text);
+  const unlist = (file) =>
+    fs.writeFileSync(
+      file,
+      fs.readFileSync(file, 'utf8').replace('prebuilds/*/', 'prebuilds/linux-*/'),
+    );
   for (const [problem, file, change, message] of [
-    ['a missing binary', arm64, fs.rmSync, /arm64.* is missing/],
+    ...REQUIRED.map(({ name, file }) => [
+      `a lack of ${name}`,
+      file,
+      fs.rmSync,
+      RegExp(`${file} is missing`),
+    ]),
+    ['a binary that npm would not pack', 'package.json', unlist, /tarball lacks prebuilds.darwin/],
     ['a changed binary', x64, append('\0'), /x64.* was not made by/],
     [
       'binaries of older sources',
@@ -73,12 +90,13 @@ test('npm publish', async (t) => {
       append('\n'),
       /arm64.* not made[^]*x64.* not made/,
     ],
-    ['a tarball of 2 MB', 'LICENSE', append(randomBytes(2e6)), /cannot publish: the tarball has/],
+    ['a tarball of 4 MB', 'LICENSE', append(randomBytes(4e6)), /cannot publish: the tarball has/],
   ]) {
     await t.test(`refuses ${problem}`, () => {
+      const before = fs.readFileSync(checkout.at(file));
       change(checkout.at(file));
       const { status, stderr } = publish();
-      checkout.copy(file);
+      fs.writeFileSync(checkout.at(file), before);
       assert.match(stderr, message);
       assert.equal(status, 1);
     });
@@ -86,7 +104,7 @@ test('npm publish', async (t) => {
 
   await t.test('npm pack leaves out a stale binary', () => {
     const stale = 'prebuilds/darwin-arm64/shmkit.node';
-    fs.cpSync(checkout.at(x64), checkout.at(stale));
+    fs.appendFileSync(checkout.at(stale), '\0');
     const [{ files }] = JSON.parse(checkout.run('npm', ['pack', '--dry-run', '--json']));
     const paths = files.map((entry) => entry.path);
     assert.deepEqual([paths.includes(x64), paths.includes(stale)], [true, false]);
