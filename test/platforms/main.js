@@ -3,15 +3,17 @@ const { parseArgs } = require('node:util');
 const { main, run, say, StepError } = require('../../scripts/setup/process');
 const { runCleanups } = require('../support/cleanup');
 const { runKeyv6 } = require('./keyv-6');
+const { checkInspection, zig } = require('./mach-o');
+const { muslBun } = require('./musl');
 const { runPm2 } = require('./pm2');
 const { createProject } = require('./project');
 const { runSmoke } = require('./run-smoke');
 const runtimes = require('./runtimes');
 
-const smoke = (name, arch, obtain) =>
+const smoke = (name, target, obtain) =>
   ['native', 'js'].map((backend) => ({
     name: `${name}/${backend}`,
-    arch,
+    target,
     obtain,
     check: (runtime, project) => runSmoke(runtime, project, backend),
   }));
@@ -21,13 +23,18 @@ function runPortable({ file }) {
   return 'npm run test:portable';
 }
 
-/** `arch` is that of the prebuilt binary that a platform needs in the tarball, if it needs that. */
+/** `target` names the prebuilt binary that a platform needs in the tarball, if it needs that. */
 const PLATFORMS = [
-  ...[20, 22, 24, 26].flatMap((major) => smoke(`node${major}`, 'x64', () => runtimes.node(major))),
-  ...smoke('bun', 'x64', runtimes.bun),
-  ...smoke('arm64', 'arm64', () => runtimes.emulatedNode(24)),
-  { name: 'pm2', arch: 'x64', obtain: runtimes.pm2, check: runPm2 },
-  { name: 'keyv6', arch: 'x64', obtain: runtimes.keyv6, check: runKeyv6 },
+  ...[20, 22, 24, 26].flatMap((major) =>
+    smoke(`node${major}`, 'linux-x64', () => runtimes.node(major)),
+  ),
+  ...smoke('bun', 'linux-x64', runtimes.bun),
+  ...smoke('arm64', 'linux-arm64', () => runtimes.emulatedNode(24)),
+  ...smoke('musl-x64', 'linux-x64-musl', () => muslBun('x64')),
+  ...smoke('musl-arm64', 'linux-arm64-musl', () => muslBun('arm64')),
+  { name: 'pm2', target: 'linux-x64', obtain: runtimes.pm2, check: runPm2 },
+  { name: 'keyv6', target: 'linux-x64', obtain: runtimes.keyv6, check: runKeyv6 },
+  { name: 'mach-o', obtain: zig, check: checkInspection },
   { name: 'portable', obtain: runtimes.compiler, check: runPortable },
 ];
 
@@ -99,8 +106,8 @@ main(async () => {
 
   const rows = chosen.map(prepare);
   const runnable = rows.filter(({ runtime }) => runtime);
-  const architectures = [...new Set(runnable.flatMap(({ arch }) => arch ?? []))];
-  const project = architectures.length > 0 ? createProject(tarball, architectures) : undefined;
+  const targets = [...new Set(runnable.flatMap(({ target }) => target ?? []))];
+  const project = targets.length > 0 ? createProject(tarball, targets) : undefined;
   for (const row of runnable) {
     Object.assign(row, await attempt(row, project));
     await stopping;

@@ -1,5 +1,5 @@
 // Fetches the programs that the package is tried on, and keeps them in .cache/platforms.
-// Each exported function returns `{ file, source, version }`, or throws Unavailable.
+// Each runtime's function returns `{ file, source, version }`, or throws Unavailable.
 const { spawnSync } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
@@ -77,9 +77,11 @@ function node(major) {
   return { file, source, version: `Node ${ask(file, '-p', 'process.versions.node')}` };
 }
 
+const qemuVersion = () => /(?<=version )[\d.]+/.exec(ask('qemu-aarch64', '--version'))[0];
+
 /** `file` is a script that starts the emulator. */
 function emulatedNode(major) {
-  const [qemu] = /[\d.]+/.exec(ask('qemu-aarch64', '--version').replace('aarch64', ''));
+  const qemu = qemuVersion();
   // Debian's cross compiler builds the addon, and brings the C and C++ libraries that Node needs.
   const loader = ask('aarch64-linux-gnu-g++', '-print-file-name=ld-linux-aarch64.so.1');
   const libraries = path.resolve(fs.realpathSync(loader), '..', '..');
@@ -115,4 +117,16 @@ function compiler() {
   return { file: process.execPath, source: 'this machine', version };
 }
 
-module.exports = { bun, compiler, emulatedNode, keyv6, node, pm2, Unavailable };
+module.exports = {
+  ask,
+  bun,
+  compiler,
+  emulatedNode,
+  fromNpm,
+  keyv6,
+  node,
+  obtain,
+  pm2,
+  qemuVersion,
+  Unavailable,
+};

@@ -37,7 +37,9 @@ exports['another Node reads what is written here, and the reverse'] =
     ];
     sent.offerMany([...portable, /a/]);
     const program = `(${answer})(${JSON.stringify(names)}, ${sent.size})`;
-    await promisify(execFile)(process.env.SMOKE_NEIGHBOUR, ['-e', program]);
+    // On musl, this runtime's libraries would not suit the neighbour.
+    const env = { ...process.env, LD_LIBRARY_PATH: '' };
+    await promisify(execFile)(process.env.SMOKE_NEIGHBOUR, ['-e', program], { env });
 
     assert.deepEqual(received.pollMany(portable.length), portable);
     if (process.versions.bun) {
