@@ -1,4 +1,4 @@
-# Builds each prebuilt binary on its own kind of machine, tests it there, and packs a tarball.
+# Builds the seven binaries on one machine, packs them, and tests each on its own system.
 # It publishes nothing. The checks that need only one machine are in .ci/run.
 name: Prebuilds
 
@@ -17,8 +17,28 @@ concurrency:
   cancel-in-progress: true
 
 jobs:
+  build:
+    runs-on: ubuntu-24.04
+    # A newer GCC may need symbols that glibc 2.28 lacks.
+    container: node:20-bookworm
+    timeout-minutes: 90
+    steps:
+      - uses: actions/checkout@v5
+        with: { persist-credentials: false }
+      - run: apt-get update && apt-get install -y --no-install-recommends g++-aarch64-linux-gnu
+      # It keeps Zig's cache too, which spares compiling libc++ for each target.
+      - uses: mlugg/setup-zig@v2
+        with: { version: 0.15.2 }
+      - run: npm run prebuild
+      - name: Check the binaries' records and the tarball's size
+        run: npm run prepublishOnly
+      - run: npm pack
+      - uses: actions/upload-artifact@v4
+        with: { name: package, path: 'shmkit-*.tgz', if-no-files-found: error }
+
   linux:
     name: Linux ${{ matrix.arch }}, ${{ matrix.libc }}
+    needs: build
     runs-on: ${{ matrix.runner }}
     timeout-minutes: 30
     strategy:
@@ -29,28 +49,25 @@ jobs:
         include:
           - { arch: x64, runner: ubuntu-24.04 }
           - { arch: arm64, runner: ubuntu-24.04-arm }
-          # A newer toolchain may need symbols that glibc 2.28 lacks.
-          - { libc: glibc, image: 'node:20-bookworm', prepare: 'true' }
-          - { libc: musl, image: 'node:20-alpine', prepare: 'apk add g++ make python3' }
+          - { libc: glibc, image: 'node:20-bookworm' }
+          - { libc: musl, image: 'node:20-alpine' }
     steps:
       - uses: actions/checkout@v5
         with: { persist-credentials: false }
+      - uses: actions/download-artifact@v5
+        with: { name: package }
       # Not `container:`, since actions cannot run inside Alpine on arm64.
-      - name: Build and test
+      - name: Test
         env:
           IMAGE: ${{ matrix.image }}
-          PREPARE: ${{ matrix.prepare }}
+          BINARY: linux-${{ matrix.arch }}/shmkit.${{ matrix.libc }}.node
         run: >-
           docker run --rm --init --shm-size=2g --env CI --volume "$PWD:/shmkit" --workdir /shmkit
-          "$IMAGE" sh -c "$PREPARE && .github/test-prebuild.sh"
-      - uses: actions/upload-artifact@v4
-        with:
-          name: prebuild-linux-${{ matrix.arch }}-${{ matrix.libc }}
-          path: prebuilds
-          if-no-files-found: error
+          "$IMAGE" .github/test-prebuild.sh "$BINARY"
 
   macos:
     name: macOS ${{ matrix.arch }}
+    needs: build
     runs-on: ${{ matrix.runner }}
     timeout-minutes: 45
     strategy:
@@ -64,51 +81,30 @@ jobs:
         with: { persist-credentials: false }
       - uses: actions/setup-node@v5
         with: { node-version: 20 }
-      - name: Build and test
-        run: .github/test-prebuild.sh
+      - uses: actions/download-artifact@v5
+        with: { name: package }
+      - run: .github/test-prebuild.sh darwin-${{ matrix.arch }}/shmkit.node
       - name: Test native/os against this kernel
         run: brew install doctest && npm run test:native -- portable
-      - uses: actions/upload-artifact@v4
-        with:
-          name: prebuild-darwin-${{ matrix.arch }}
-          path: prebuilds
-          if-no-files-found: error
 
   windows:
-    name: Windows, fallback
+    name: Windows x64
+    needs: build
     runs-on: windows-2025
-    timeout-minutes: 30
-    steps:
-      - uses: actions/checkout@v5
-        with: { persist-credentials: false }
-      - uses: actions/setup-node@v5
-        with: { node-version: 20 }
-      - run: npm run build
-      - run: npm start
-      # The rest need Redis, a POSIX shell or signals.
-      - run: >-
-          node scripts/test.js --testPathIgnorePatterns=redis -- backend/windows
-          snapshots/snapshots test/arrays test/atomics test/collections test/sharing test/cache
-          test/locks test/ordered test/queues test/sketches test/trie test/sync
-
-  package:
-    needs: [linux, macos, windows]
-    runs-on: ubuntu-24.04
-    timeout-minutes: 15
+    timeout-minutes: 45
+    defaults:
+      run: { shell: bash }
     steps:
       - uses: actions/checkout@v5
         with: { persist-credentials: false }
       - uses: actions/setup-node@v5
         with: { node-version: 20 }
       - uses: actions/download-artifact@v5
-        with: { pattern: 'prebuild-*', path: prebuilds, merge-multiple: true }
-      - name: Leave out the Intel Mac's binary, since a sixth would take the tarball to its limit
-        run: rm -r prebuilds/darwin-x64
-      - name: Check the binaries' records and the tarball's size
-        run: npm run prepublishOnly
-      - run: npm pack
-      # Packing drops a binary that is not of these sources.
-      - name: Check that the five binaries are in it
-        run: test "$(tar -tzf shmkit-*.tgz | grep -c '\.node$')" -eq 5
-      - uses: actions/upload-artifact@v4
-        with: { name: package, path: 'shmkit-*.tgz', if-no-files-found: error }
+        with: { name: package }
+      - run: .github/test-prebuild.sh win32-x64/shmkit.node
+      - name: Test the fallback
+        # The rest need Redis, a POSIX shell or signals.
+        run: >-
+          npx jest --selectProjects=js --testPathIgnorePatterns=redis --
+          snapshots/snapshots test/arrays test/atomics test/collections test/sharing test/cache
+          test/locks test/ordered test/queues test/sketches test/trie test/sync
