@@ -77,6 +77,7 @@
       "conditions": [
         ["OS!='win'", {
           "sources": [
+            "native/bindings/posix/exposure.cc",
             "native/os/posix/descriptor.cc",
             "native/os/posix/directory.cc",
             "native/os/posix/mapping.cc",
@@ -84,6 +85,27 @@
             "native/os/posix/segment_file.cc",
             "native/os/posix/sleep.cc",
             "native/os/posix/system_failure.cc"
+          ]
+        }],
+        # For Clang with MinGW, as npm run prebuild has it. MSVC lacks the builtins, and MinGW's GCC
+        # does not align the stack for AVX.
+        ["OS=='win'", {
+          "sources": [
+            "native/bindings/windows/exposure.cc",
+            "native/bindings/windows/host.cc",
+            "native/os/portable/host.cc",
+            "native/os/windows/bell.cc",
+            "native/os/windows/claims.cc",
+            "native/os/windows/clock.cc",
+            "native/os/windows/directory.cc",
+            "native/os/windows/file_name.cc",
+            "native/os/windows/mapping.cc",
+            "native/os/windows/random.cc",
+            "native/os/windows/security.cc",
+            "native/os/windows/segment_file.cc",
+            "native/os/windows/system_failure.cc",
+            "native/os/windows/wait.cc",
+            "native/os/windows/win32.cc"
           ]
         }],
         ["OS=='linux' and shmkit_portable==0", {

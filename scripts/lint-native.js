@@ -48,7 +48,7 @@ main(async () => {
     .slice(2)
     .map((file) => path.resolve(process.env.INIT_CWD ?? '', file));
   // These need the headers of their own systems.
-  const isForeign = (/** @type {string} */ file) => /\bos.(darwin|windows)\b/.test(file);
+  const isForeign = (/** @type {string} */ file) => /\b(darwin|windows)\b/.test(file);
   const all = listFiles(['native']).filter((file) => file.endsWith('.cc') && !isForeign(file));
   const files = chosen.length > 0 ? chosen : all;
   const queue = files.values();

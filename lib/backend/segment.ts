@@ -97,6 +97,7 @@ interface FileReport {
   readonly participants: number;
   /** Empty if the header cannot be read. */
   readonly descriptor: string;
+  readonly reservedBytes: number;
 }
 
 /** Reaches the files of named segments. Each call gives `undefined` if there is no such file. */

@@ -40,8 +40,14 @@ export function notFound(directory: string, name: string): ShmkitError {
   );
 }
 
-function sizeOf(directory: string, name: string): number {
-  return lstatSync(join(directory, name + SUFFIX), { throwIfNoEntry: false })?.size ?? 0;
+function sizeOf(directory: string, file: string): number {
+  return lstatSync(join(directory, file), { throwIfNoEntry: false })?.size ?? 0;
+}
+
+/** native/os/windows/file_name.cc says how Windows spells a name. */
+function nameOf(file: string): string {
+  const stem = file.slice(0, -SUFFIX.length);
+  return process.platform === 'win32' ? stem.replace(/^\w+#/, '').replaceAll('+', ':') : stem;
 }
 
 /** The file of that name, if there is one. Throws if it cannot be examined. */
@@ -55,7 +61,7 @@ export function examine(directory: string, name: string): Entry | undefined {
     kind: descriptor?.kind,
     state: report.state,
     users: report.participants,
-    reservedBytes: sizeOf(directory, name),
+    reservedBytes: report.reservedBytes,
     options: descriptor && { ...descriptor.layout, ...descriptor.defaults },
     problem: isUnreadable ? 'its header is damaged, or from another release of shmkit' : undefined,
   };
@@ -75,12 +81,12 @@ export function survey(directory: string): Entry[] {
   return fileNames(directory)
     .filter((file) => file.endsWith(SUFFIX))
     .flatMap((file): Entry | [] => {
-      const name = file.slice(0, -SUFFIX.length);
+      const name = nameOf(file);
       try {
         return examine(directory, name) ?? [];
       } catch (error) {
         const problem = (error as Error).message;
-        return { name, state: 'unknown', reservedBytes: sizeOf(directory, name), problem };
+        return { name, state: 'unknown', reservedBytes: sizeOf(directory, file), problem };
       }
     });
 }

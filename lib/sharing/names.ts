@@ -15,6 +15,9 @@ export function checkName(value: unknown): string {
 function defaultParent(): string {
   // macOS removes idle files from its other temporary directories, open or not.
   if (process.platform === 'darwin') return '/var/tmp';
+  // So does Windows, and its services share one. Every child process is given USERPROFILE.
+  const profile = process.platform === 'win32' ? process.env.USERPROFILE : undefined;
+  if (profile) return join(profile, 'AppData', 'Local');
   if (process.platform !== 'win32' && existsSync('/dev/shm')) return '/dev/shm';
   return (require('node:os') as typeof import('node:os')).tmpdir();
 }

@@ -104,6 +104,7 @@ napi_value ProbeFile(const Call& call) {
       Field("state", NameOf(env, report->state)),
       Field("participants", Napi::Number::New(env, report->participants)),
       Field("descriptor", Napi::String::New(env, report->descriptor)),
+      Field("reservedBytes", call.Return(static_cast<double>(report->bytes))),
   });
   return result;
 }
@@ -132,20 +133,6 @@ napi_value Payload(const Call& call) {
         napi_create_external_arraybuffer(call.env(), segment.payload().base() + offset, bytes,
                                          release, new Keeper(segment.mapping()), &buffer));
   return buffer;
-}
-
-// (byteLength): how long a buffer must be for segmentExpose.
-napi_value RoomToExpose(const Call& call) {
-  return call.Return(static_cast<double>(os::Overlay::RoomFor(call.Integer(0, kMaxPayloadBytes))));
-}
-
-// (segment, view, byteOffset, byteLength)
-napi_value Expose(const Call& call) {
-  auto& resource = call.Resource<SegmentResource>(0);
-  const uint64_t offset = call.Integer(2, resource.segment().payload().size());
-  const uint64_t bytes = call.Integer(3, resource.segment().payload().size() - offset);
-  const Napi::Object view(call.env(), call[1]);
-  return call.Return(static_cast<double>(resource.Expose(view, offset, bytes)));
 }
 
 // (): in milliseconds.
@@ -198,18 +185,6 @@ SegmentResource::~SegmentResource() {
   if (segment_->mapping()) open_files.segments.erase(segment_.get());
 }
 
-size_t SegmentResource::Expose(Napi::Object view, uint64_t offset, uint64_t bytes) {
-  const Region room = SharedMemoryOf(view.Env(), view);
-  if (segment_->file() == nullptr) ThrowWrongType("a named segment");
-  if (bytes == 0 || room.size() < os::Overlay::RoomFor(bytes)) {
-    throw Failure(Code::kRange, "expected at least one byte, and a buffer with room for them");
-  }
-  const uint64_t start = segment_->memory().size() - segment_->payload().size() + offset;
-  exposures_.push_back(
-      {Napi::Persistent(view), segment_->file()->MapOver(room.base(), start, bytes)});
-  return static_cast<size_t>(exposures_.back().overlay->data() - room.base());
-}
-
 void ExportSegments(Exports& exports) {
   LeaveAtQuickExit();
   exports.Add<Bytes, 2>("segmentBytes");
@@ -219,8 +194,7 @@ void ExportSegments(Exports& exports) {
   exports.Add<ProbeFile, 2>("segmentProbeFile");
   exports.Add<RemoveFile, 3>("segmentRemoveFile");
   exports.Add<Payload, 3>("segmentPayload");
-  exports.Add<RoomToExpose, 1>("segmentRoomToExpose");
-  exports.Add<Expose, 4>("segmentExpose");
+  ExportExposure(exports);
   exports.Add<ClockOffset, 0>("clockOffset");
   exports.Add<Recoveries, 1>("segmentRecoveries");
   exports.Add<CountRecovery, 1>("segmentCountRecovery");

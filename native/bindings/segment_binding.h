@@ -23,13 +23,13 @@ class SegmentResource : public Resource {
   Segment& segment() const { return *segment_; }
 
   // Maps a part of a named segment's payload into `view`, a Uint8Array over a SharedArrayBuffer,
-  // until the segment is closed. Returns where in `view` that part starts.
+  // until the segment is closed. Returns where in `view` that part starts. Not on Windows.
   size_t Expose(Napi::Object view, uint64_t offset, uint64_t bytes);
 
  private:
   struct Exposure {
     Napi::ObjectReference view;  // Declared first, so that it goes last.
-    std::unique_ptr<os::Overlay> overlay;
+    std::shared_ptr<os::Overlay> overlay;
   };
 
   Napi::ObjectReference view_;  // Declared first, so that it goes last.
@@ -38,5 +38,8 @@ class SegmentResource : public Resource {
 };
 
 void ExportSegments(Exports& exports);
+
+// This system's way to show a part of a file as a SharedArrayBuffer.
+void ExportExposure(Exports& exports);
 
 }  // namespace shmkit::bindings

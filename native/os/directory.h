@@ -15,6 +15,11 @@ class Directory {
   // Empty if it is missing and `create` is false. Throws PERMISSION if it is not private.
   static std::optional<Directory> Open(const std::string& path, bool create);
 
+  static bool IsAbsolute(const std::string& path);
+
+  // How this system's files spell a structure's name.
+  static std::string FileNameOf(const std::string& name);
+
   const std::string& path() const { return path_; }
   const Descriptor& descriptor() const { return fd_; }
 
@@ -22,6 +27,9 @@ class Directory {
   std::optional<uint64_t> FreeBytes() const;
 
   std::vector<std::string> List() const;
+
+  // Where removing a file takes two steps, takes the second for those who died after the first.
+  void FinishRemovals() const;
 
  private:
   Directory(std::string path, Descriptor fd) : path_(std::move(path)), fd_(std::move(fd)) {}

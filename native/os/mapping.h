@@ -20,6 +20,7 @@ class Mapping {
 
   // Puts private zeros at the same addresses. A view that outlives its segment then neither
   // faults, nor writes to what others share, nor keeps the file's memory allocated.
+  // Windows can do only the first two.
   void Disconnect();
 
  private:
@@ -28,7 +29,7 @@ class Mapping {
 };
 
 // The pages that hold a part of a file, mapped over memory that somebody else has allocated. That
-// memory must outlive this object, which leaves private zeros in it.
+// memory must outlive this object, which leaves private zeros in it. Not on Windows.
 class Overlay {
  public:
   // How much memory is needed for `bytes` of a file, however the two are aligned.

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <set>
 #include <string>
 
 #include "os/descriptor.h"
@@ -16,6 +17,7 @@ namespace shmkit::os {
 // process is gone, and only then, so it proves life across PID namespaces and through any pause.
 // A system without such locks is refused. The older record locks are no substitute: a process
 // loses them all when it closes any descriptor of the file, and would be taken for dead.
+// Windows has locks of the same kind: see windows/claims.cc.
 class SegmentFile {
  public:
   SegmentFile(std::string path, Descriptor fd);
@@ -41,7 +43,7 @@ class SegmentFile {
 
   // Whether the path still leads to this file.
   bool IsLinked() const noexcept;
-  // Returns whether the file is out of the way.
+  // Returns whether the file is out of the way. If not, LastError() says why.
   bool Unlink() noexcept;
 
   // Frees the pages now, where the system can, and not when the last descriptor is closed.
@@ -51,10 +53,17 @@ class SegmentFile {
   // Leaves alone the part of `out` that is past the end of the file.
   void ReadStart(void* out, size_t bytes) const;
   // The first eight bytes, with zeros for those that are missing.
-  uint64_t ReadFirstWord() const;
+  uint64_t ReadFirstWord() const {
+    uint64_t word = 0;
+    ReadStart(&word, sizeof word);
+    return word;
+  }
   // Allocates every page now, as a missing one would raise SIGBUS later. False if there is no room.
   bool Reserve(uint64_t bytes);
-  std::shared_ptr<Mapping> Map() const;
+  std::shared_ptr<Mapping> Map() const {
+    return std::make_shared<Mapping>(fd_.get(), Size(), path_);
+  }
+  // Not on Windows.
   std::unique_ptr<Overlay> MapOver(uint8_t* room, uint64_t offset, size_t bytes) const;
 
  private:
@@ -62,7 +71,8 @@ class SegmentFile {
 
   std::string path_;
   Descriptor fd_;
-  int64_t opener_;  // A process id.
+  [[maybe_unused]] int64_t opener_ = 0;  // A process id, where processes fork.
+  std::set<uint32_t> claims_;  // Our own, on Windows, whose locks do not tell them from others.
 };
 
 }  // namespace shmkit::os

@@ -4,7 +4,10 @@
 
 namespace shmkit::os {
 
-// Throws the Failure that fits an errno value: "cannot <action> <subject>: <reason>. <advice>".
+// errno, or its like on Windows.
+int LastError();
+
+// Throws the Failure that fits such a value: "cannot <action> <subject>: <reason>. <advice>".
 [[noreturn]] void ThrowSystemFailure(int error, const char* action, const std::string& subject);
 
 // Throws PERMISSION for a path that is not safe to use.

@@ -1,7 +1,6 @@
 #include "segment/named.h"
 
 #include <algorithm>
-#include <cerrno>
 #include <mutex>
 #include <set>
 #include <string_view>
@@ -70,6 +69,7 @@ bool Remove(os::SegmentFile& file) noexcept {
 // Removes the files whose users were all killed, and waits for others who are doing so.
 void SweepLeftovers(const os::Directory& directory, uint64_t patience_micros) {
   const uint64_t end = os::NowMicros() + patience_micros;
+  directory.FinishRemovals();
   for (const std::string& name : directory.List()) {
     if (!HasSuffix(name)) continue;
     try {
@@ -160,9 +160,14 @@ void CheckRequest(const NameRequest& request) {
       name.find_first_of(std::string_view("/\0", 2)) != std::string::npos) {
     throw Failure(Code::kRange, "name must be a plain file name of 1 to 200 bytes");
   }
-  if (request.directory[0] != '/' || request.directory.find('\0') != std::string::npos) {
+  if (!os::Directory::IsAbsolute(request.directory) ||
+      request.directory.find('\0') != std::string::npos) {
     throw Failure(Code::kRange, "the directory of named segments must be an absolute path");
   }
+}
+
+std::string FileNameOf(const NameRequest& request) {
+  return os::Directory::FileNameOf(request.name) + std::string(kSuffix);
 }
 
 // Runs with the gate held. Returns null if the file was a leftover, which is now gone.
@@ -172,7 +177,8 @@ std::unique_ptr<Segment> JoinAtGate(const os::Directory& directory,
   if (IsInUse(*file)) return std::make_unique<Segment>(file, name);
   if (!LooksLikeSegment(*file)) os::ThrowUnsafePath(file->path(), "is not a shmkit segment");
   if (file->Size() != 0 || blueprint == nullptr) {
-    if (!Remove(*file)) os::ThrowSystemFailure(errno, "remove the leftover", file->path());
+    if (!Remove(*file))
+      os::ThrowSystemFailure(os::LastError(), "remove the leftover", file->path());
     return nullptr;
   }
   try {
@@ -188,7 +194,7 @@ std::shared_ptr<os::SegmentFile> OpenExisting(const NameRequest& request) {
   CheckRequest(request);
   const auto directory = os::Directory::Open(request.directory, false);
   if (!directory) return nullptr;
-  return os::SegmentFile::Open(*directory, request.name + std::string(kSuffix), false);
+  return os::SegmentFile::Open(*directory, FileNameOf(request), false);
 }
 
 FileState StateOf(const os::SegmentFile& file) {
@@ -219,8 +225,7 @@ std::unique_ptr<Segment> JoinNamed(const NameRequest& request, const Blueprint* 
   for (;;) {
     const auto directory = os::Directory::Open(request.directory, create);
     if (!directory) return nullptr;
-    const auto file =
-        os::SegmentFile::Open(*directory, request.name + std::string(kSuffix), create);
+    const auto file = os::SegmentFile::Open(*directory, FileNameOf(request), create);
     if (!file) return nullptr;
     const Gate gate(*file, request.timeout_micros);
     if (!gate.held()) {
@@ -240,7 +245,7 @@ std::unique_ptr<Segment> JoinNamed(const NameRequest& request, const Blueprint* 
 std::optional<FileReport> ProbeNamed(const NameRequest& request) {
   const auto file = OpenExisting(request);
   if (!file) return std::nullopt;
-  FileReport report{StateOf(*file), 0, {}};
+  FileReport report{StateOf(*file), 0, {}, file->Size()};
   if (report.state == FileState::kInUse || report.state == FileState::kLeftover) {
     report.descriptor = DescriptorOf(*file);
   }
@@ -261,7 +266,7 @@ std::optional<FileState> RemoveNamed(const NameRequest& request) {
     if (!file->IsLinked()) continue;
     const FileState state = StateOf(*file);
     if (state == FileState::kLeftover && !Remove(*file)) {
-      os::ThrowSystemFailure(errno, "remove the leftover", file->path());
+      os::ThrowSystemFailure(os::LastError(), "remove the leftover", file->path());
     }
     return state;
   }

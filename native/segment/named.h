@@ -35,6 +35,7 @@ struct FileReport {
   FileState state;
   uint32_t participants;
   std::string descriptor;  // Empty if the header is unfinished, damaged or of another release.
+  uint64_t bytes;
 };
 
 // Looks at the file of that name, if there is one. Changes nothing, and never waits.

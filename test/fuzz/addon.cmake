@@ -7,7 +7,7 @@ target_include_directories(shmkit_core PRIVATE native)
 target_compile_options(shmkit_core PRIVATE -fPIC -fvisibility=hidden)
 set(core $<TARGET_OBJECTS:shmkit_core>)
 
-file(GLOB bindings CONFIGURE_DEPENDS native/addon.cc native/bindings/*.cc)
+file(GLOB bindings CONFIGURE_DEPENDS native/addon.cc native/bindings/*.cc native/bindings/posix/*.cc)
 add_library(shmkit_addon MODULE EXCLUDE_FROM_ALL ${core} ${bindings})
 set_target_properties(shmkit_addon PROPERTIES PREFIX "" OUTPUT_NAME shmkit SUFFIX .node)
 target_include_directories(shmkit_addon PRIVATE native)

@@ -55,6 +55,8 @@ export interface Addon extends BitKernels, ElementFunctions {
   readonly segmentProbeFile: SegmentFiles['probe'];
   readonly segmentRemoveFile: SegmentFiles['remove'];
   segmentPayload(segment: Resource, byteOffset: number, byteLength: number): ArrayBuffer;
+  /** Windows has this in place of the next two. */
+  segmentShare?(segment: Resource, byteOffset: number, byteLength: number): SharedArrayBuffer;
   segmentRoomToExpose(byteLength: number): number;
   /** Maps that part of the payload into `room`, and returns where it starts there. */
   segmentExpose(

@@ -72,14 +72,19 @@ export class NativeSegment implements Segment {
     if ('buffer' in this.locator) return this.memory(byteOffset, byteLength);
     const key = `${byteOffset} ${byteLength}`;
     let memory = this.#exposed.get(key);
-    if (memory === undefined) {
-      // Node-API cannot make a SharedArrayBuffer over a mapping, so the file is mapped over one.
-      const buffer = allocateShared(this.#addon.segmentRoomToExpose(byteLength));
-      const room = new Uint8Array(buffer);
-      const start = this.#addon.segmentExpose(this.resource, room, byteOffset, byteLength);
-      this.#exposed.set(key, (memory = { buffer, byteOffset: start }));
-    }
+    if (memory === undefined) this.#exposed.set(key, (memory = this.#share(byteOffset, byteLength)));
     return memory;
+  }
+
+  #share(byteOffset: number, byteLength: number): PayloadMemory {
+    const addon = this.#addon;
+    if (addon.segmentShare !== undefined) {
+      return { buffer: addon.segmentShare(this.resource, byteOffset, byteLength), byteOffset: 0 };
+    }
+    // Node-API cannot make a SharedArrayBuffer over a mapping, so the file is mapped over one.
+    const buffer = allocateShared(addon.segmentRoomToExpose(byteLength));
+    const room = new Uint8Array(buffer);
+    return { buffer, byteOffset: addon.segmentExpose(this.resource, room, byteOffset, byteLength) };
   }
 
   #whole(): PayloadMemory {

@@ -32,6 +32,10 @@ void MakeWithParents(const std::string& path) {
 
 }  // namespace
 
+bool Directory::IsAbsolute(const std::string& path) { return path[0] == '/'; }
+
+std::string Directory::FileNameOf(const std::string& name) { return name; }
+
 std::optional<Directory> Directory::Open(const std::string& path, bool create) {
   int opened = OpenWithoutFollowing(path);
   if (opened < 0 && errno == ENOENT) {
@@ -67,5 +71,7 @@ std::vector<std::string> Directory::List() const {
   while (const dirent* entry = readdir(stream.get())) names.emplace_back(entry->d_name);
   return names;
 }
+
+void Directory::FinishRemovals() const {}
 
 }  // namespace shmkit::os

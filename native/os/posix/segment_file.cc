@@ -170,12 +170,6 @@ void SegmentFile::ReadStart(void* out, size_t bytes) const {
 
 uint64_t SegmentFile::Size() const { return static_cast<uint64_t>(Examine(fd_, path_).st_size); }
 
-uint64_t SegmentFile::ReadFirstWord() const {
-  uint64_t word = 0;
-  ReadStart(&word, sizeof word);
-  return word;
-}
-
 bool SegmentFile::Reserve(uint64_t bytes) {
   // A signal undoes the whole call, so one huge call might never finish under a profiler.
   constexpr uint64_t kStepBytes = uint64_t{2} << 20;
@@ -188,10 +182,6 @@ bool SegmentFile::Reserve(uint64_t bytes) {
     done += step;
   }
   return true;
-}
-
-std::shared_ptr<Mapping> SegmentFile::Map() const {
-  return std::make_shared<Mapping>(fd_.get(), Size(), path_);
 }
 
 std::unique_ptr<Overlay> SegmentFile::MapOver(uint8_t* room, uint64_t offset, size_t bytes) const {

@@ -7,6 +7,8 @@
 
 namespace shmkit::os {
 
+int LastError() { return errno; }
+
 void ThrowSystemFailure(int error, const char* action, const std::string& subject) {
   const std::string what = std::string("cannot ") + action + " " + subject + ": " +
                            std::generic_category().message(error) + ". ";
