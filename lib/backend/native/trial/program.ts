@@ -29,14 +29,19 @@ function load() {
   return addon;
 }
 
+function expose(addon, resource) {
+  if (addon.segmentShare) return new Uint32Array(addon.segmentShare(resource, 0, 4));
+  const room = new Uint8Array(new SharedArrayBuffer(addon.segmentRoomToExpose(4)));
+  return new Uint32Array(room.buffer, addon.segmentExpose(resource, room, 0, 4), 1);
+}
+
 function join(addon) {
   const joined = addon.segmentJoinFile(directory, 'trial', 5000, true, 'trial', PAYLOAD_BYTES);
   const { resource } = joined;
-  const room = new Uint8Array(new SharedArrayBuffer(addon.segmentRoomToExpose(4)));
   return {
     ...joined,
     mapped: new Uint32Array(addon.segmentPayload(resource, 0, 4)),
-    exposed: new Uint32Array(room.buffer, addon.segmentExpose(resource, room, 0, 4), 1),
+    exposed: expose(addon, resource),
     signal: addon.signalOpen(resource, 0),
   };
 }
