@@ -1,5 +1,7 @@
 // What keeps a run apart from the user's own settings and segments.
+const { once } = require('node:events');
 const fs = require('node:fs');
+const net = require('node:net');
 const { defer, scratchDirectory } = require('../support/cleanup');
 
 /** A whole environment, with an empty home and an empty segment directory until the run ends. */
@@ -16,4 +18,12 @@ function assertNoSegments({ SHMKIT_DIR }) {
   if (left.length > 0) throw new Error(`it left behind ${left.join(', ')}`);
 }
 
-module.exports = { assertNoSegments, privateEnvironment };
+async function freePort() {
+  const server = net.createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address();
+  await once(server.close(), 'close');
+  return port;
+}
+
+module.exports = { assertNoSegments, freePort, privateEnvironment };

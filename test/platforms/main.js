@@ -5,6 +5,7 @@ const { runCleanups } = require('../support/cleanup');
 const { runKeyv6 } = require('./keyv-6');
 const { checkInspection, zig } = require('./mach-o');
 const { muslBun } = require('./musl');
+const { runNext } = require('./next');
 const { runPm2 } = require('./pm2');
 const { createProject } = require('./project');
 const { runSmoke } = require('./run-smoke');
@@ -34,6 +35,12 @@ const PLATFORMS = [
   ...smoke('musl-arm64', 'linux-arm64-musl', () => muslBun('arm64')),
   { name: 'pm2', target: 'linux-x64', obtain: runtimes.pm2, check: runPm2 },
   { name: 'keyv6', target: 'linux-x64', obtain: runtimes.keyv6, check: runKeyv6 },
+  ...['turbopack', 'webpack'].map((bundler) => ({
+    name: `next/${bundler}`,
+    target: 'linux-x64',
+    obtain: runtimes.next,
+    check: (runtime, project) => runNext(runtime, project, bundler),
+  })),
   { name: 'mach-o', obtain: zig, check: checkInspection },
   { name: 'portable', obtain: runtimes.compiler, check: runPortable },
 ];

@@ -5,7 +5,6 @@ const { execFile } = require('node:child_process');
 const { once } = require('node:events');
 const fs = require('node:fs');
 const http = require('node:http');
-const net = require('node:net');
 const path = require('node:path');
 const { json } = require('node:stream/consumers');
 const { promisify } = require('node:util');
@@ -13,7 +12,7 @@ const { codeBlocks } = require('../docs/markdown');
 const { defer } = require('../support/cleanup');
 const { range } = require('../support/fill');
 const { until } = require('../support/until');
-const { assertNoSegments, privateEnvironment } = require('./isolation');
+const { assertNoSegments, freePort, privateEnvironment } = require('./isolation');
 
 /** A prime, so that each round of reads brings a key to another worker. */
 const KEYS = 101;
@@ -28,14 +27,6 @@ const OFFLINE = {
 function advisedApp() {
   const page = fs.readFileSync(path.join(__dirname, '../../docs/operations.md'), 'utf8');
   return JSON.parse(codeBlocks(page).find(({ code }) => code.includes('exec_mode')).code).apps[0];
-}
-
-async function freePort() {
-  const server = net.createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
 }
 
 /** Asks for each key on a connection of its own, which pm2 hands to the workers in turn. */

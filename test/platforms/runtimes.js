@@ -111,6 +111,13 @@ function keyv6() {
   return { ...runtime, host, version: `Keyv ${version}, ${runtime.version}` };
 }
 
+/** npm brings React with it, as a peer. */
+function next() {
+  const { file, source } = obtain('next-16', fromNpm('next', 16, ''));
+  const { version } = require(path.join(file, 'package.json'));
+  return { file, source, version: `Next.js ${version}, Node ${process.versions.node}` };
+}
+
 /** The running Node, with the compiler that a build from source would use. */
 function compiler() {
   const version = `Node ${process.versions.node}, g++ ${ask('g++', '-dumpfullversion')}`;
@@ -124,6 +131,7 @@ module.exports = {
   emulatedNode,
   fromNpm,
   keyv6,
+  next,
   node,
   obtain,
   pm2,

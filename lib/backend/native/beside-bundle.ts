@@ -12,7 +12,6 @@ const ADVICE =
 
 /** The file that holds this code. Bundlers drop `__filename` or make one up, but a stack has it. */
 function bundleFile(): string | undefined {
-  // eslint-disable-next-line @typescript-eslint/unbound-method -- it is only put back.
   const { prepareStackTrace, stackTraceLimit } = Error;
   try {
     Error.stackTraceLimit = 1;
