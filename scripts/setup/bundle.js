@@ -91,7 +91,7 @@ main(async () => {
     tsconfig: path.join(ROOT, 'tsconfig.json'),
     external: (request) => isBuiltin(request) || !(request[0] === '.' || path.isAbsolute(request)),
     preserveEntrySignatures: 'strict',
-    transform: { define: { SHMKIT_VERSION: JSON.stringify(version) } },
+    transform: { define: { SHMKIT_VERSION: `"${version}"` } },
     plugins: [lazyRequires(), copies()],
     checks: { pluginTimings: false },
     experimental: { attachDebugInfo: 'none' },
