@@ -4,6 +4,7 @@
 // a woken waiter dies or gives up. A notifier can die between its commit and the wake-up, and a
 // holder announces its death to nobody; for both, every waiter also looks again on a slow tick.
 
+import { Afterwards } from '../backend/afterwards';
 import { active } from '../backend/loader';
 import type { Segment } from '../backend/segment';
 import { ARMED, type Sleeper, TICK_MS } from '../backend/signal';
@@ -35,6 +36,11 @@ export class WaitQueue implements Queueing {
   /** The word as it was before the first waiter's latest attempt. */
   #armed = 0;
   #serving = false;
+  readonly #afterwards = new Afterwards(() => {
+    if (!this.#serving) return;
+    this.#serving = false;
+    this.serve(false);
+  });
   #lookScheduled = false;
   /** When the spin that is under way ends; 0 if there is none. */
   #spinEnd = 0;
@@ -157,6 +163,7 @@ export class WaitQueue implements Queueing {
   /** Finishes as many waits as can be. `fresh` says that the first of them has only just begun. */
   #advance(overdue: boolean, fresh: boolean): void {
     if (this.#serving) return;
+    this.#afterwards.arm();
     this.#serving = true;
     try {
       while (this.#first !== undefined) {

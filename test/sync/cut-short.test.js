@@ -1,8 +1,11 @@
 // The timeout of node:vm ends JavaScript at any point, runs no `finally`, and leaves the thread alive.
+const { runInNewContext } = require('node:vm');
 const shmkit = require('shmkit');
+const { PENDING } = require('../../dist/sync/signal');
 const { start } = require('../support/agent');
 const { track } = require('../support/cleanup');
 const { AGENT_KINDS, uniqueName } = require('../support/environment');
+const { Credits } = require('./credits');
 
 const ROUNDS = 15;
 
@@ -72,4 +75,17 @@ describe.each(AGENT_KINDS)('in another %s', (where) => {
       await agent.result();
     },
   );
+});
+
+test('waits go on after one was cut short in the middle of its turn', async () => {
+  const { signal } = track(new Credits(uniqueName()));
+  let isEndless = true;
+  const attempt = () => {
+    while (isEndless && signal.hasWaiters);
+    return isEndless ? PENDING : 'first';
+  };
+  const wait = () => signal.wait(attempt);
+  expect(() => runInNewContext('wait()', { wait }, { timeout: 100 })).toThrow(/timed out/);
+  isEndless = false;
+  expect(await signal.wait(() => 'second', { timeout: 5000 })).toBe('second');
 });
