@@ -7,7 +7,7 @@ const { scratchDirectory } = require('../support/cleanup');
 const FILES = {
   'package.json': JSON.stringify({
     name: 'sample',
-    exports: { '.': { types: './index.d.ts' }, './extra': { types: './extra.d.ts' } },
+    exports: { '.': './index.js', './extra': './extra.js' },
   }),
   'tsconfig.json': JSON.stringify({ compilerOptions: { lib: ['es5'], types: [] } }),
   'index.d.ts': `export { Box } from './box';`,

@@ -1,9 +1,8 @@
 // Each race is arranged by holding bytes in a host's proxy, so none depends on timing.
-const { OwnerWord } = require('../../../dist/sync/owner-word');
-const { tierLayout } = require('../../../dist/distributed/tiered/layout');
+const { start } = require('../../support/agent');
 const { describeWithRedis } = require('../../support/redis');
 const { until } = require('../../support/until');
-const { heard, localHost, storeOf } = require('./hosts');
+const { heard, localHost } = require('./hosts');
 
 const REPLIES = { only: 'commands', repliesOnly: true };
 const MESSAGES = { only: 'subscribed' };
@@ -27,12 +26,23 @@ describeWithRedis('TieredCache in a race', (redis, server) => {
     return { result };
   }
 
-  /** Takes the lock of a host's copies, as a member would that is then paused. */
-  function holdLock({ local }) {
-    const { storage } = storeOf(local);
-    const lock = new OwnerWord(storage, tierLayout(storage).lockAt);
-    expect(lock.tryTake()).toBe(true);
-    return lock;
+  /** Takes the lock of a host's copies in another thread, which then stands still. */
+  async function holdLock({ local }) {
+    const hold = async ({ shmkit, barrier }, handle) => {
+      const { OwnerWord } = require('../dist/sync/owner-word');
+      const { tierLayout } = require('../dist/distributed/tiered/layout');
+      const { CACHE_PARTS } = require('../dist/cache/shared-cache');
+      const cache = shmkit.SharedCache.from(handle);
+      const { storage } = cache[CACHE_PARTS]();
+      const lock = new OwnerWord(storage, tierLayout(storage).lockAt);
+      while (!lock.tryTake());
+      await barrier();
+      lock.release();
+      cache.close();
+    };
+    const holder = start('thread', hold, local.handle);
+    await holder.receive();
+    return { release: () => holder.send('go') };
   }
 
   test.each([
@@ -161,7 +171,7 @@ describeWithRedis('TieredCache in a race', (redis, server) => {
   test('an invalidation that cannot get the lock ends the trust', async () => {
     const [a, b] = await scene({ cache: { lockTimeout: 10 } });
     await b.tiered.get('k');
-    const lock = holdLock(b);
+    const lock = await holdLock(b);
     await a.tiered.set('k', 'new');
     await until(() => !b.tiered.stats().trusted);
     expect([b.local.get('k'), await b.tiered.get('k')]).toEqual(['old', 'new']);
@@ -174,7 +184,7 @@ describeWithRedis('TieredCache in a race', (redis, server) => {
     const lockTimeout = 200;
     const writes = 25;
     const [, b] = await scene({ cache: { lockTimeout } });
-    const lock = holdLock(b);
+    const lock = await holdLock(b);
     const began = performance.now();
     for (let i = 0; i < writes; i++) {
       await b.tiered.set('k', i);
