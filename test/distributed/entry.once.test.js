@@ -13,6 +13,6 @@ test('no export of shmkit or shmkit/redis loads a client, and import sees them a
   });
   expect(required).toContain('RedisRateLimiter');
   expect(imported).toEqual(required);
-  expect(files.filter((file) => file.endsWith('shmkit.distributed.js'))).toHaveLength(1);
+  expect(files.filter((file) => /dist.redis\.js$/.test(file))).toHaveLength(1);
   expect(files.filter((file) => /node_modules.(ioredis|@?redis)\b/.test(file))).toEqual([]);
 });
