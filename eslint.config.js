@@ -29,6 +29,7 @@ module.exports = defineConfig(
     },
   },
   { files: ['**/*.js'], languageOptions: { sourceType: 'commonjs' } },
+  { files: ['test/platforms/next-app/app/**/*.js'], languageOptions: { sourceType: 'module' } },
   {
     files: ['**/*.ts'],
     extends: [tseslint.configs.strict],
