@@ -1,6 +1,6 @@
 const fs = require('node:fs');
 const path = require('node:path');
-const { execSync } = require('node:child_process');
+const { execSync, spawnSync } = require('node:child_process');
 const { isTooNew } = require('../../scripts/prebuild/symbols');
 const { scratchDirectory } = require('../support/cleanup');
 
@@ -11,6 +11,27 @@ test('symbol versions compare by number, and one that is not known is refused', 
 });
 
 const testOnPosix = process.platform === 'win32' ? test.skip : test;
+
+testOnPosix('without the right Zig, the prebuild script says what to install', () => {
+  const root = scratchDirectory();
+  for (const part of ['bin', 'scripts']) {
+    fs.cpSync(path.join(__dirname, '../..', part), path.join(root, part), { recursive: true });
+  }
+  const zig = path.join(root, 'zig');
+  const find = (env) => {
+    const args = ['-p', 'require("./scripts/prebuild/zig").findZig()'];
+    return spawnSync(process.execPath, args, {
+      cwd: root,
+      env: { PATH: root, ...env },
+      encoding: 'utf8',
+    });
+  };
+  fs.writeFileSync(zig, '#!/bin/sh\necho 0.14.0', { mode: 0o755 });
+  expect(find().stderr).toMatch(/Error: .* need Zig 0\.15\.2\. Put it on the PATH/);
+  expect(find({ ZIG: zig }).stderr).toMatch(/Error: ZIG must name Zig 0\.15\.2/);
+  fs.writeFileSync(zig, '#!/bin/sh\necho 0.15.2');
+  expect([find().stdout, find({ ZIG: zig }).stdout]).toEqual(['zig\n', `${zig}\n`]);
+});
 
 testOnPosix('the prebuild script knows when npm runs it only as the hook of build', () => {
   const cwd = scratchDirectory();
