@@ -12,7 +12,7 @@ const { ADDON } = require('./scripts/setup/addon');
 
 const hasAddon = fs.existsSync(path.join(__dirname, ADDON));
 if (!hasAddon) {
-  // Windows has only the fallback.
+  // Windows cannot build the addon. test/platforms runs the prebuilt one.
   if (process.env.CI && process.platform !== 'win32') {
     throw new Error(`${ADDON} is not built, and CI must test both backends`);
   }

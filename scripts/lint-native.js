@@ -4,26 +4,10 @@
 const { execFile } = require('node:child_process');
 const os = require('node:os');
 const path = require('node:path');
-const { nodePrefix } = require('./setup/addon');
+const { compilerFlags } = require('./setup/addon');
 const { installDependencies } = require('./setup/dependencies');
 const { ROOT, StepError, main, say } = require('./setup/process');
 const { listFiles } = require('./setup/stamp');
-
-function compilerFlags() {
-  const prefix = nodePrefix();
-  if (!prefix) throw new StepError(`clang-tidy needs Node's headers; ${process.execPath} has none`);
-  return [
-    '-std=c++17',
-    '-Wreserved-identifier',
-    '-Inative',
-    `-isystem${path.join(prefix, 'include', 'node')}`,
-    '-isystemnode_modules/node-addon-api',
-    '-DNAPI_VERSION=8',
-    '-DNAPI_CPP_EXCEPTIONS',
-    '-DNODE_ADDON_API_DISABLE_DEPRECATED',
-    '-DNODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS',
-  ];
-}
 
 /**
  * @param {string} file
@@ -43,7 +27,7 @@ function tidy(file, flags) {
 
 main(async () => {
   installDependencies();
-  const flags = compilerFlags();
+  const flags = [...compilerFlags(), '-Wreserved-identifier'];
   const chosen = process.argv
     .slice(2)
     .map((file) => path.resolve(process.env.INIT_CWD ?? '', file));

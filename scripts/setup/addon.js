@@ -6,7 +6,7 @@ const os = require('node:os');
 const path = require('node:path');
 const { ADDON, nodePrefix, obstacle } = require('../../bin/toolchain');
 const { remove, staleBinaries } = require('../prebuild/targets');
-const { ROOT, run, say, tool } = require('./process');
+const { ROOT, StepError, run, say, tool } = require('./process');
 const { listFiles, stamp } = require('./stamp');
 
 /** @param {string[]} args */
@@ -59,4 +59,20 @@ function buildAddon() {
   build.record();
 }
 
-module.exports = { ADDON, buildAddon, nodePrefix };
+/** What a tool needs in order to read native/ without node-gyp. */
+function compilerFlags() {
+  const prefix = nodePrefix();
+  if (!prefix) throw new StepError(`Node's headers are needed, and ${process.execPath} has none`);
+  return [
+    '-std=c++17',
+    '-Inative',
+    `-isystem${path.join(prefix, 'include', 'node')}`,
+    '-isystemnode_modules/node-addon-api',
+    '-DNAPI_VERSION=8',
+    '-DNAPI_CPP_EXCEPTIONS',
+    '-DNODE_ADDON_API_DISABLE_DEPRECATED',
+    '-DNODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS',
+  ];
+}
+
+module.exports = { ADDON, buildAddon, compilerFlags, nodePrefix };

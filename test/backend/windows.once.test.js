@@ -1,4 +1,5 @@
-// The library as Windows has it: really so there, and by imitation elsewhere.
+// The fallback as Windows has it where no binary loads, as after a git install: really so there,
+// and by imitation elsewhere. test/platforms/wine.js runs the binary.
 const path = require('node:path');
 const { run } = require('../support/agent');
 const { scratchDirectory } = require('../support/cleanup');
@@ -9,7 +10,7 @@ const windows = {
   env: { SHMKIT_BACKEND: undefined, SHMKIT_DIR: undefined },
 };
 
-test('the fallback is chosen, and every structure can be found by its name', async () => {
+test('without a binary the fallback is chosen, and every structure can be found by its name', async () => {
   const seen = await run(windows, ({ shmkit }) => {
     const { STRUCTURES } = require('./support/structures');
     const values = Object.entries(STRUCTURES).map(([name, { options, write, read }]) => {

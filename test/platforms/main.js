@@ -10,6 +10,7 @@ const { runPm2 } = require('./pm2');
 const { createProject } = require('./project');
 const { runSmoke } = require('./run-smoke');
 const runtimes = require('./runtimes');
+const { WINE_CHECKS } = require('./wine');
 
 const smoke = (name, target, obtain) =>
   ['native', 'js'].map((backend) => ({
@@ -33,6 +34,12 @@ const PLATFORMS = [
   ...smoke('arm64', 'linux-arm64', () => runtimes.emulatedNode(24)),
   ...smoke('musl-x64', 'linux-x64-musl', () => muslBun('x64')),
   ...smoke('musl-arm64', 'linux-arm64-musl', () => muslBun('arm64')),
+  ...Object.entries(WINE_CHECKS).map(([name, check]) => ({
+    name: `wine/${name}`,
+    target: 'win32-x64',
+    obtain: () => runtimes.windowsNode(22),
+    check,
+  })),
   { name: 'pm2', target: 'linux-x64', obtain: runtimes.pm2, check: runPm2 },
   { name: 'keyv6', target: 'linux-x64', obtain: runtimes.keyv6, check: runKeyv6 },
   ...['turbopack', 'webpack'].map((bundler) => ({

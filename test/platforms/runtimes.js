@@ -6,7 +6,7 @@ const path = require('node:path');
 const { ROOT, say } = require('../../scripts/setup/process');
 
 const CACHE = path.join(ROOT, '.cache', 'platforms');
-const CONDA_PLATFORMS = { x64: 'linux-64', arm64: 'linux-aarch64' };
+const CONDA_PLATFORMS = { x64: 'linux-64', arm64: 'linux-aarch64', windows: 'win-64' };
 
 /** Exact, because pm2.js turns off each way that this release has of calling home. */
 const PM2_VERSION = '7.0.4';
@@ -23,12 +23,14 @@ function ask(command, ...args) {
   throw new Unavailable(`${path.basename(command)} failed: ${reason}`);
 }
 
-const fromConda = (spec, arch, file) => (directory) => {
-  const channel = ['--override-channels', '--channel', 'conda-forge'];
-  const target = ['--prefix', directory, '--platform', CONDA_PLATFORMS[arch]];
-  ask('micromamba', 'create', '--yes', ...channel, ...target, spec);
-  return { file, source: 'conda-forge' };
-};
+const fromConda =
+  (spec, arch, file, ...flags) =>
+  (directory) => {
+    const channel = ['--override-channels', '--channel', 'conda-forge'];
+    const target = ['--prefix', directory, '--platform', CONDA_PLATFORMS[arch]];
+    ask('micromamba', 'create', '--yes', ...channel, ...target, ...flags, spec);
+    return { file, source: 'conda-forge' };
+  };
 
 const fromNpm = (name, version, file) => (directory) => {
   // Without --force, npm refuses a package for another processor.
@@ -93,6 +95,32 @@ function emulatedNode(major) {
   return { file: launcher, source, version, emulated: true };
 }
 
+/** `variables` are those that Wine needs. Its prefix is the suite's own. */
+function windowsNode(major) {
+  const [wine] = /[\d.]+/.exec(ask('wine', '--version'));
+  const { file, source } = obtain(
+    `node-${major}-windows`,
+    fromConda(`nodejs=${major}`, 'windows', 'node.exe', '--no-deps'),
+  );
+  const variables = {
+    WINEPREFIX: path.join(CACHE, 'wine', 'prefix'),
+    WINEDEBUG: '-all',
+    // Wine would offer to download these two.
+    WINEDLLOVERRIDES: 'mscoree,mshtml=',
+  };
+  obtain('wine', (directory) => {
+    fs.mkdirSync(directory);
+    const settings = Object.entries(variables).map((pair) => pair.join('='));
+    ask('env', ...settings, 'wine', 'winecfg', '-v', 'win10');
+    // The setting is saved when the server ends.
+    ask('env', ...settings, 'wineserver', '-w');
+    return { file: 'prefix' };
+  });
+  const records = fs.readdirSync(path.join(path.dirname(file), 'conda-meta'));
+  const [node] = /(?<=nodejs-)[\d.]+/.exec(records.join());
+  return { file, source, variables, version: `Node ${node} for Windows, Wine ${wine}` };
+}
+
 function bun() {
   const { file, source } = obtain('bun', fromNpm('@oven/bun-linux-x64', 1, 'bin/bun'));
   return { file, source, version: `Bun ${ask(file, '--version')}` };
@@ -137,4 +165,5 @@ module.exports = {
   pm2,
   qemuVersion,
   Unavailable,
+  windowsNode,
 };

@@ -14,10 +14,10 @@ const fs = require('node:fs');
 const path = require('node:path');
 const { isRedisInstalled } = require('../support/redis-server');
 
-const SCENARIO_NAMES = fs
-  .readdirSync(path.join(__dirname, 'scenarios'))
-  .map((file) => path.basename(file, '.js'))
-  .filter(canRun);
+function listScenarios() {
+  const files = fs.readdirSync(path.join(__dirname, 'scenarios'));
+  return files.map((file) => path.basename(file, '.js')).filter(canRun);
+}
 
 function canRun(name) {
   if (!loadScenario(name).needsRedis || process.env.CI || isRedisInstalled()) return true;
@@ -35,8 +35,16 @@ function loadScenario(name) {
 function mustRecover({ holds, probe }, backend, where) {
   // Node lets a native call finish before it stops a thread.
   if (holds === 'in native calls') return where === 'process' || backend === 'js';
-  if (holds === 'seldom') return where === 'process' && probe !== undefined;
+  const canAim = where === 'process' && process.platform !== 'win32';
+  if (holds === 'seldom') return canAim && probe !== undefined;
   return holds === 'anywhere';
 }
 
-module.exports = { SCENARIO_NAMES, loadScenario, mustRecover };
+module.exports = {
+  // Only on demand: each worker that is started to be killed needs just one scenario.
+  get SCENARIO_NAMES() {
+    return listScenarios();
+  },
+  loadScenario,
+  mustRecover,
+};

@@ -102,7 +102,8 @@ class Run {
   /** Returns when it is time to kill the first victim. */
   async aim(victim) {
     const { probe } = this.scenario;
-    if (probe === undefined || this.where !== 'process') return;
+    // Windows has no signal that stops a process.
+    if (probe === undefined || this.where !== 'process' || process.platform === 'win32') return;
     const impatient = this.attach({ lockTimeout: 2 });
     const seemsLocked = () => timesOut(() => probe(impatient));
     // A run needs one recovery, and on a busy machine more aiming is quicker than more rounds.

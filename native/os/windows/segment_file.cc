@@ -15,13 +15,17 @@
 namespace shmkit::os {
 namespace {
 
-// A virus scanner or an indexer may have a file to itself for a moment.
+// A virus scanner or an indexer may have a file to itself for a moment. And an open that
+// crosses a removal is denied, but need only be repeated.
 template <typename Call>
 bool Persist(Call call) {
   constexpr int kAttempts = 50;
+  constexpr int kAttemptsIfDenied = 3;
   constexpr uint64_t kNapMicros = 10'000;
   for (int attempt = 1; !call(); attempt++) {
-    if (GetLastError() != ERROR_SHARING_VIOLATION || attempt == kAttempts) return false;
+    const DWORD error = GetLastError();
+    if (error != ERROR_SHARING_VIOLATION && error != ERROR_ACCESS_DENIED) return false;
+    if (attempt >= (error == ERROR_ACCESS_DENIED ? kAttemptsIfDenied : kAttempts)) return false;
     Sleep(kNapMicros);
   }
   return true;

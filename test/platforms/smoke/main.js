@@ -16,6 +16,7 @@ const FILES = [
   'kernels',
   'formats',
   'sharing',
+  'files',
   'neighbour',
   'deaths',
 ];
