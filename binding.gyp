@@ -6,6 +6,8 @@
   "targets": [
     {
       "target_name": "shmkit",
+      # native/bindings/windows/host.cc finds Node-API in the host, whatever its name.
+      "win_delay_load_hook": "false",
       "sources": [
         "native/addon.cc",
         "native/arrays/accumulate.cc",

@@ -88,7 +88,7 @@ function zigEnvironment(target, directory) {
   };
   const compile = script('zig-c++', [`exec ${compiler} "$@"`]);
   return {
-    GYP_DEFINES: `OS=${gyp} win_delay_load_hook=false`,
+    GYP_DEFINES: `OS=${gyp}`,
     // There is no C. gyp runs this only to ask whether the target is WebAssembly.
     CC: 'true',
     // Zig caches no object when make asks for its dependencies.
