@@ -47,17 +47,26 @@ async function serve(cwd, env) {
 
 async function runNext({ file }, project, bundler) {
   const app = createApp(file, project);
-  for (const IS_EXTERNAL of ['1', '']) {
+
+  /** What two servers of one build answer, when they are asked in turn. */
+  async function replies(IS_EXTERNAL) {
     const env = privateEnvironment({ IS_EXTERNAL, NEXT_TELEMETRY_DISABLED: '1' });
     const deployed = build(app, bundler, env);
     const servers = [await serve(deployed, env), await serve(deployed, env)];
-    for (const [i, ask] of [...servers, ...servers].entries()) {
-      const { reason, count } = await ask();
-      assert.equal(reason, undefined, `${IS_EXTERNAL ? 'external' : 'inlined'}: ${reason}`);
-      assert.equal(count, i + 1);
-    }
+    const all = [];
+    for (const ask of [...servers, ...servers]) all.push(await ask());
+    return all.map(({ reason, count }) => reason ?? count);
   }
-  return 'two standalone servers share, with shmkit external and inlined';
+
+  assert.deepEqual(await replies('1'), [1, 2, 3, 4]);
+  const inlined = await replies('');
+  if (bundler === 'turbopack') {
+    assert.deepEqual(inlined, [1, 2, 3, 4]);
+    return 'two standalone servers share, with shmkit external or inlined';
+  }
+  // With webpack, Next.js copies no file for a package that it has inlined.
+  for (const reason of inlined) assert.match(reason, /was bundled.*serverExternalPackages/);
+  return 'two standalone servers share, with shmkit external; inlined, it says what to set';
 }
 
 module.exports = { runNext };
