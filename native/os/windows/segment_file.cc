@@ -142,9 +142,9 @@ bool SegmentFile::Reserve(uint64_t bytes) {
   FILE_END_OF_FILE_INFO end{};
   end.EndOfFile.QuadPart = static_cast<int64_t>(bytes + kTailBytes);
   if (SetFileInformationByHandle(HandleOf(fd_), FileEndOfFileInfo, &end, sizeof end)) return true;
+  constexpr DWORD kQuotaExceeded = 1295;  // Older headers do not name it.
   const DWORD error = GetLastError();
-  if (error == ERROR_DISK_FULL || error == ERROR_DISK_QUOTA_EXCEEDED ||
-      error == ERROR_FILE_TOO_LARGE)
+  if (error == ERROR_DISK_FULL || error == kQuotaExceeded || error == ERROR_FILE_TOO_LARGE)
     return false;
   ThrowLastError("reserve memory for", path_);
 }
