@@ -12,7 +12,7 @@ const project = new Project().install(TARBALL);
 
 test('the tarball holds only what an installed package uses', () => {
   const shipped = [
-    /^(package\.json|README\.md|LICENSE)$/,
+    /^(package\.json|README\.md|SECURITY\.md|LICENSE)$/,
     /^bin\/\w+\.js$/,
     /^dist\/([\w.-]+\.js(\.map)?|addon\.gyp)$/,
     /^lib\/.*\.ts$/,
