@@ -102,8 +102,10 @@ function zigEnvironment(target, directory) {
     LINK: script('zig-link', [
       'for word; do',
       '  shift',
-      '  case $word in -Wl,* | *.lib) ;; -l* | -o | *.o | *.node) set -- "$@" "$word" ;; esac',
+      '  case $word in -Wl,* | -l*.lib*) ;; -l* | -o | *.o | *.node) set -- "$@" "$word" ;; esac',
       'done',
+      // The linker for Windows would take it for more arguments.
+      'unset LINK',
       `exec ${compiler} -shared ${link.map(quote).join(' ')} "$@"`,
     ]),
   };
