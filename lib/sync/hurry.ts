@@ -16,10 +16,22 @@ export const BUSY = Symbol('busy');
 /** After a lock was busy, no call waits for this long, or many brief waits would add up to a stall. */
 const WARY_MS = 10;
 
+const RESET_MS = 10;
+
 const { haste } = active;
 let level = Haste.Brief;
 /** What the latest busy lock threw. */
 let refusal: unknown;
+let isResetDue = false;
+
+/**
+ * A `vm` timeout runs no `finally`, and would leave the byte raised for the synchronous calls to
+ * come. This runs from a timer, since a microtask would cost every awaited call.
+ */
+function reset(): void {
+  isResetDue = false;
+  haste[0] = Haste.None;
+}
 
 /** Runs `call` without blocking on a lock. It must change nothing before it has its locks. */
 export function hurry<T>(call: () => T): T | typeof BUSY;
@@ -30,6 +42,10 @@ export function hurry(
   a?: unknown,
   b?: unknown,
 ): unknown {
+  if (!isResetDue) {
+    setTimeout(reset, RESET_MS).unref();
+    isResetDue = true;
+  }
   haste[0] = level;
   try {
     return call(a, b);

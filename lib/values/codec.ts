@@ -7,6 +7,7 @@ import { findWide } from '../checks/stored-bytes';
 import type { Codec, CodecOptions } from './options';
 import { structuredClones } from './release-1';
 import { Tag } from './tags';
+import { decodeWith, encodeWith } from './user-code';
 import { UserTypes } from './user-types';
 
 /** A shorter string is stored as it is: looking for wide characters would slow every `set`. */
@@ -117,7 +118,7 @@ export class ValueCodec<V> {
       throw wrongType('value', 'anything but undefined, which stands for a miss', value);
     }
     if (this.#custom !== undefined) {
-      const stored = this.#custom.encode(value);
+      const stored = encodeWith(this.#custom, value);
       if (typeof stored === 'string' || isUint8Array(stored)) {
         return this.#tagged(Tag.Custom, stored);
       }
@@ -171,7 +172,9 @@ export class ValueCodec<V> {
       case Tag.Serialized:
         return structuredClones().deserialize(payload as Uint8Array);
       case Tag.Custom:
-        if (this.#custom !== undefined) return this.#custom.decode(payload as string | Uint8Array);
+        if (this.#custom !== undefined) {
+          return decodeWith(this.#custom, payload as string | Uint8Array);
+        }
         throw new ShmkitError(
           'ERR_SHMKIT_MISMATCH',
           'this value was written with a codec. Pass the same codec option wherever it is read.',

@@ -4,6 +4,7 @@
 import { isDate, isUint8Array } from 'node:util/types';
 import { freezeData, isPlainObject } from './deep-freeze';
 import type { TypeCodec } from './options';
+import { decodeWith } from './user-code';
 
 let shapesModule: typeof import('./packed/shapes') | undefined;
 
@@ -65,7 +66,7 @@ const NONE: readonly number[] = [];
 const DATE = { make: (parts: unknown[]) => new Date(parts[0] as number) };
 const BYTES = { make: (parts: unknown[]) => new Uint8Array(parts[0] as Uint8Array) };
 const BUFFER = { make: (parts: unknown[]) => ownBuffer(parts[0] as Uint8Array) };
-const INSTANCE = { make: (parts: unknown[]) => (parts[0] as TypeCodec).decode(parts[1]) };
+const INSTANCE = { make: (parts: unknown[]) => decodeWith(parts[0] as TypeCodec, parts[1]) };
 
 function ownBuffer(bytes: Uint8Array): Buffer {
   const copy = Buffer.allocUnsafeSlow(bytes.length);

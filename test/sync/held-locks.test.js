@@ -3,7 +3,9 @@ const fs = require('node:fs');
 const os = require('node:os');
 const path = require('node:path');
 const { setTimeout: sleep } = require('node:timers/promises');
+const { runInNewContext } = require('node:vm');
 const shmkit = require('shmkit');
+const { hurry } = require('../../dist/sync/hurry');
 const { start } = require('../support/agent');
 const { defer, track } = require('../support/cleanup');
 const { uniqueName } = require('../support/environment');
@@ -152,4 +154,49 @@ test('save and load let timers run until the lock is free', async () => {
   await holder.kill();
   await both;
   expect([map.get('key'), fs.existsSync(copy)]).toEqual([1, true]);
+});
+
+describe('a synchronous call still waits out its lockTimeout', () => {
+  const lockTimeout = 80;
+
+  /** Gives a function that reads from a locked map, and notes how long that took to time out. */
+  async function timedReader(waits) {
+    const { structure } = await held('SharedMap', USES.write, { shards: 1 });
+    const map = track(shmkit.SharedMap.from(structure.handle, { lockTimeout }));
+    return () => {
+      const start = performance.now();
+      if (timesOut(() => map.get('big'))) waits.push(performance.now() - start);
+    };
+  }
+
+  class Point {}
+
+  test.each([
+    ['a codec', (codec) => ({ codec })],
+    ['types', (codec) => ({ types: { Point: { class: Point, ...codec } } })],
+  ])('inside %s that an asynchronous method runs', async (_, optionsFor) => {
+    const waits = [];
+    const read = await timedReader(waits);
+    const codec = { encode: () => (read(), 'point'), decode: () => (read(), new Point()) };
+    const cache = track(new shmkit.SharedCache({ maxBytes: '1MB', ...optionsFor(codec) }));
+    const store = { get() {}, put() {}, del() {} };
+    await new shmkit.WriteThroughCache({ cache, store }).set('key', new Point());
+    // The later reads are of a value that the thread has kept.
+    for (let i = 0; i < 3; i++) await cache.fetch('key', () => undefined);
+    expect(waits.length).toBeGreaterThanOrEqual(6);
+    expect(Math.min(...waits)).toBeGreaterThan(lockTimeout / 2);
+  });
+
+  test('after an asynchronous one was cut short', async () => {
+    const waits = [];
+    const read = await timedReader(waits);
+    const call = () =>
+      hurry(() => {
+        for (;;);
+      });
+    expect(() => runInNewContext('call()', { call }, { timeout: 100 })).toThrow(/timed out/);
+    await sleep(20);
+    read();
+    expect(waits[0]).toBeGreaterThan(lockTimeout / 2);
+  });
 });

@@ -3,6 +3,7 @@
 
 import { ShmkitError } from '../../backend/errors';
 import { structuredClones } from '../release-1';
+import { decodeWith } from '../user-code';
 import { UserTypes } from '../user-types';
 import { ByteReader, detached } from './bytes';
 import { WEB_CLASSES } from './instances';
@@ -143,7 +144,7 @@ class Decoder extends ByteReader {
       case Marker.UserClass: {
         const name = this.#string();
         const codec = UserTypes.named(this.#types, name);
-        return this.#instance(name, (stored) => codec.decode(stored));
+        return this.#instance(name, (stored) => decodeWith(codec, stored));
       }
       case Marker.Reference: {
         const index = this.varint();

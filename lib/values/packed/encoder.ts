@@ -1,6 +1,7 @@
 // Packs an object in one pass, which reads each property once.
 
 import { isProxy } from 'node:util/types';
+import { encodeWith } from '../user-code';
 import type { UserType, UserTypes } from '../user-types';
 import { BuiltInWriter } from './built-in-writer';
 import { Overflow } from './bytes';
@@ -219,7 +220,7 @@ class Encoder extends BuiltInWriter {
     (this.#unfinished ??= new Set()).add(instance);
     this.byte(Marker.UserClass);
     this.value(name);
-    this.part(codec.encode(instance), `<${name}>`);
+    this.part(encodeWith(codec, instance), `<${name}>`);
     this.#unfinished.delete(instance);
   }
 }
