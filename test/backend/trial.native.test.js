@@ -79,6 +79,12 @@ onLinux('a binary that crashes is tried once, and again when it is replaced', as
   expect(fs.readdirSync(app.TMPDIR)).toEqual([]);
 });
 
+onLinux('Windows is not told to compile the addon', async () => {
+  const reason = /has no binary for win32-\w+\. It cannot be compiled on Windows/;
+  const app = application(intact);
+  expect(await app.start({}, APP.replace('darwin', 'win32'))).toEqual(fallback(0, reason));
+});
+
 onLinux('processes that start together leave one verdict, for their user alone', async () => {
   const app = application(intact);
   const started = await Promise.all([1, 2, 3].map(() => app.start()));

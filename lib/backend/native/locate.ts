@@ -11,9 +11,12 @@ export function isCompiledHere(file: string): boolean {
 
 /** How to get a binary that works. A copy that a file tracer made has no command to build one. */
 export function remedyFor(root: string): string {
-  return existsSync(`${root}/bin/build.js`)
-    ? 'Run npx shmkit build.'
-    : `This copy of shmkit is partial: put the whole package in ${root}.`;
+  if (!existsSync(`${root}/bin/build.js`)) {
+    return `This copy of shmkit is partial: put the whole package in ${root}.`;
+  }
+  return process.platform === 'win32'
+    ? 'It cannot be compiled on Windows. Install shmkit again from npm, and use an x64 Node.'
+    : 'Run npx shmkit build.';
 }
 
 function firstOf(root: string, files: string[]): string | undefined {
