@@ -124,6 +124,25 @@ onLinux.each([
   expect(await application(intact).start({}, disguise + APP)).toEqual(fallback(0, reason));
 });
 
+onLinux(
+  "a runtime that lacks V8's functions, which Windows needs for columns, passes",
+  async () => {
+    const app = application(intact);
+    const preload = path.join(app.HOME, 'preload.js');
+    const refusal = `
+    const { dlopen } = process;
+    process.dlopen = (library, file) => {
+      dlopen(library, file);
+      library.exports.segmentShare = () => {
+        throw Object.assign(new Error('no V8'), { code: 'ERR_SHMKIT_PERMISSION' });
+      };
+    };`;
+    fs.writeFileSync(preload, refusal);
+    const SPAWN_OPTIONS = JSON.stringify({ env: { NODE_OPTIONS: `--require "${preload}"` } });
+    expect(await app.start({ SPAWN_OPTIONS })).toEqual(native(1));
+  },
+);
+
 onLinux('a binary compiled here is loaded even if it cannot be tried', async () => {
   const app = application(intact, BINARY);
   expect(await app.start({}, `process.execPath += '-app';${APP}`)).toEqual(native(0));

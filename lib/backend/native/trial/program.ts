@@ -29,8 +29,18 @@ function load() {
   return addon;
 }
 
+function share(addon, resource) {
+  try {
+    return addon.segmentShare(resource, 0, 4);
+  } catch (error) {
+    // A runtime without V8's functions loses the views of named columns, and nothing else.
+    if (error.code !== 'ERR_SHMKIT_PERMISSION') throw error;
+    return addon.segmentPayload(resource, 0, 4);
+  }
+}
+
 function expose(addon, resource) {
-  if (addon.segmentShare) return new Uint32Array(addon.segmentShare(resource, 0, 4));
+  if (addon.segmentShare) return new Uint32Array(share(addon, resource));
   const room = new Uint8Array(new SharedArrayBuffer(addon.segmentRoomToExpose(4)));
   return new Uint32Array(room.buffer, addon.segmentExpose(resource, room, 0, 4), 1);
 }
