@@ -37,7 +37,8 @@ function hostCompiler() {
  * its failure, so that an error in the source is not mistaken for a missing compiler.
  */
 function obstacle() {
-  if (process.platform === 'win32') return 'the addon for Windows is built on Linux, by npm run prebuild';
+  if (process.platform === 'win32')
+    return 'the addon for Windows is built on Linux, by npm run prebuild';
   const { MAKE, PYTHON, npm_config_python } = process.env;
   const compiler = hostCompiler();
   if (!works(compiler)) return `no C++ compiler was found (tried ${compiler}; CXX names another)`;

@@ -72,7 +72,8 @@ export class NativeSegment implements Segment {
     if ('buffer' in this.locator) return this.memory(byteOffset, byteLength);
     const key = `${byteOffset} ${byteLength}`;
     let memory = this.#exposed.get(key);
-    if (memory === undefined) this.#exposed.set(key, (memory = this.#share(byteOffset, byteLength)));
+    if (memory === undefined)
+      this.#exposed.set(key, (memory = this.#share(byteOffset, byteLength)));
     return memory;
   }
 
