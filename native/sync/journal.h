@@ -31,7 +31,8 @@ class Journal {
     const size_t record_bytes = RecordBytes(bytes);
     uint8_t* record = log_.Bytes(used, record_bytes);
     const Trailer trailer{region_.OffsetOf(address), static_cast<uint32_t>(bytes)};
-    std::memcpy(record, address, bytes);
+    // A damaged link can lead into the log itself.
+    std::memmove(record, address, bytes);
     std::memcpy(record + record_bytes - sizeof trailer, &trailer, sizeof trailer);
     SetUsed(used + record_bytes);
   }
