@@ -75,7 +75,11 @@ class Encoder extends BuiltInWriter {
       };
     } catch (thrown) {
       const isOutOfStack = this.#isDeep && thrown instanceof RangeError;
-      throw isOutOfStack && types === undefined ? new Overflow() : thrown;
+      if (!isOutOfStack) throw thrown;
+      if (types === undefined) throw new Overflow();
+      throw new RangeError('value is nested too deeply to store. Flatten it, or use a codec.', {
+        cause: thrown,
+      });
     } finally {
       this.clear();
       this.#shapeCount = this.#depth = 0;
