@@ -18,6 +18,7 @@ import { formatSize } from '../checks/size';
 import type { SharedStorage } from '../sharing/shared-storage';
 import { OwnerLock } from '../sync/owner-lock';
 import { Signal } from '../sync/signal';
+import { ownBuffer } from '../values/own-buffer';
 
 const enum Offset {
   /** The low 32 bits of the version. */
@@ -100,11 +101,8 @@ function load(copy: Buffer): Payload | undefined {
       return copy.toString('utf16le', Field.Bytes, end);
     case Form.Number:
       return copy.readDoubleLE(Field.Bytes);
-    case Form.Bytes: {
-      const bytes = Buffer.allocUnsafeSlow(end - Field.Bytes);
-      bytes.set(copy.subarray(Field.Bytes, end));
-      return bytes;
-    }
+    case Form.Bytes:
+      return ownBuffer(copy.subarray(Field.Bytes, end));
     default:
       return undefined;
   }

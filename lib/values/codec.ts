@@ -5,6 +5,7 @@ import type { Payload } from '../backend/table';
 import { wrongType } from '../checks/arguments';
 import { findWide } from '../checks/stored-bytes';
 import type { Codec, CodecOptions } from './options';
+import { ownBuffer } from './own-buffer';
 import { structuredClones } from './release-1';
 import { Tag } from './tags';
 import { decodeWith, encodeWith } from './user-code';
@@ -70,10 +71,7 @@ export class ValueCodec<V> {
   /** As `decode`, for a payload that is needed again: the value shares no memory with it. */
   decodeCopy(tag: number, payload: Payload): V {
     if (typeof payload !== 'object') return this.decode(tag, payload);
-    // Not from Buffer's pool, so that its `buffer` holds these bytes alone, as that of a read does.
-    const copy = Buffer.allocUnsafeSlow(payload.length);
-    copy.set(payload);
-    return this.decode(tag, copy);
+    return this.decode(tag, ownBuffer(payload));
   }
 
   /** Whether a payload holds an instance of `types` or of a web class, such as a URL. */

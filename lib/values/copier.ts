@@ -4,6 +4,7 @@
 import { isDate, isUint8Array } from 'node:util/types';
 import { freezeData, isPlainObject } from './deep-freeze';
 import type { TypeCodec } from './options';
+import { ownBuffer } from './own-buffer';
 import { decodeWith } from './user-code';
 
 let shapesModule: typeof import('./packed/shapes') | undefined;
@@ -67,12 +68,6 @@ const DATE = { make: (parts: unknown[]) => new Date(parts[0] as number) };
 const BYTES = { make: (parts: unknown[]) => new Uint8Array(parts[0] as Uint8Array) };
 const BUFFER = { make: (parts: unknown[]) => ownBuffer(parts[0] as Uint8Array) };
 const INSTANCE = { make: (parts: unknown[]) => decodeWith(parts[0] as TypeCodec, parts[1]) };
-
-function ownBuffer(bytes: Uint8Array): Buffer {
-  const copy = Buffer.allocUnsafeSlow(bytes.length);
-  copy.set(bytes);
-  return copy;
-}
 
 function isDense(array: readonly unknown[], items: readonly unknown[]): boolean {
   if (items.length !== array.length) return false;
